@@ -1,0 +1,1 @@
+"""Experiments that set online algorithms against the optimum."""

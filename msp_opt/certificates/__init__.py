@@ -1,0 +1,1 @@
+"""Checkers for lower bounds. Nothing here imports a solver."""

@@ -1,0 +1,1 @@
+"""Instances, schedules and solutions: the only definition of cost and of feasibility."""

@@ -1,0 +1,18 @@
+"""The sizes past which input is refused."""
+
+from msp_opt.errors import InputError
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_NESTING = 32
+MAX_REQUESTS = 1_000_000
+MAX_SERVERS = 1_000
+MAX_DIMENSIONS = 64
+MAX_SCENARIOS = 100_000
+MAX_EXPONENT = 100
+# Costs and positions derived from legal input reach past MAX_EXPONENT, but never past this.
+MAX_DIGITS = 400
+
+
+def check_count(what: str, found: int, most: int) -> None:
+    if found > most:
+        raise InputError(f"found {found:,} {what}; at most {most:,} are allowed")

@@ -1,0 +1,61 @@
+"""When a solver must stop, and how it reports on the way."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from msp_opt.model.solution import StoppedBy
+
+# Called with the best lower bound and the best cost so far.
+Progress: TypeAlias = Callable[[float, float], None]
+
+
+@dataclass
+class Budget:
+    """Limits on one solve. Solvers poll it between short pieces of work."""
+
+    seconds: float = math.inf
+    gap: float = 0.0
+    memory_bytes: int = 2 * 2**30
+    progress: Progress | None = None
+    interrupted: bool = False
+    began: float = field(default_factory=time.monotonic)
+
+    def seconds_left(self) -> float:
+        return 0.0 if self.interrupted else self.seconds - (time.monotonic() - self.began)
+
+    def exhausted(self, reserve: float = 0.0) -> StoppedBy | None:
+        """Why to stop now, if `reserve` seconds are needed to finish off."""
+        if self.interrupted:
+            return StoppedBy.INTERRUPT
+        return StoppedBy.TIME_LIMIT if self.seconds_left() <= reserve else None
+
+    def gap_reached(self, lower_bound: float, cost: float) -> bool:
+        return cost - lower_bound <= self.gap * cost
+
+    def report(self, lower_bound: float, cost: float) -> None:
+        if self.progress is not None:
+            self.progress(lower_bound, cost)
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into a flag, so that the best result survives it."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def on_interrupt(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted = True
+
+        previous = signal.signal(signal.SIGINT, on_interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,1 @@
+"""Online algorithms, their guides, and the runner that does their accounting."""
