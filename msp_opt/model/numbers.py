@@ -67,7 +67,9 @@ def describe(value: object) -> str:
         return f"the text {short_repr(value)}"
     if isinstance(value, Decimal):
         return f"{value:.17g}"
-    return {list: "a list", dict: "an object"}.get(type(value), short_repr(value))
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "an object"
+    return short_repr(value)
 
 
 def decimal_places(number: Decimal) -> int:

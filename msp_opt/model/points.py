@@ -83,7 +83,7 @@ class Points:
         return np.asarray(self.units.astype(object) / 10**self.digits, dtype=np.float64)
 
     def fractions(self) -> NDArray[Any]:
-        return self.units.astype(object) * Fraction(1, 10**self.digits)
+        return np.asarray(self.units.astype(object) * np.array(Fraction(1, 10**self.digits)))
 
 
 def largest(units: Integers) -> int:
@@ -131,7 +131,7 @@ def _parse_nested(values: object, place: str, depth: int) -> Points:
         width = None
         deeper: list[Any] = []
         for index, item in enumerate(level):
-            if isinstance(item, list | tuple | range) or getattr(item, "ndim", 0):
+            if isinstance(item, list | tuple | range) or getattr(item, "ndim", None):
                 entries = item
             elif innermost:
                 entries = (item,)
