@@ -1,0 +1,140 @@
+"""The one place where input is opened: a file, standard input or a bundled example."""
+
+import codecs
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
+
+from msp_opt.errors import InputError
+from msp_opt.model.limits import MAX_FILE_BYTES
+
+Source: TypeAlias = str | os.PathLike[str]
+
+STANDARD_INPUT = "-"
+_EXAMPLE = "example:"
+_BLOCK = 2**22
+# The mark of UTF-32 begins with that of UTF-16, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"\x1f\x8b": "a gzip archive; unpack it first",
+}
+
+
+@contextmanager
+def errors_named(place: Source) -> Iterator[None]:
+    """Put the name of a file, or of a part of one, before every error raised inside."""
+    label = "standard input" if place == STANDARD_INPUT else os.fspath(place)
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{label}: reading it needs more memory than is available") from None
+
+
+def read_bytes(source: Source) -> bytes:
+    """The content, with no byte-order mark and in an encoding that extends ASCII."""
+    try:
+        if source == STANDARD_INPUT:
+            data = _read_stream(sys.stdin.buffer)
+        else:
+            data = _read_file(_locate(source))
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    for signature, found in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(f"found {found}")
+    data = _narrowed(data).removeprefix(codecs.BOM_UTF8)
+    if not data or data.isspace():
+        raise InputError("found an empty file; expected an instance or a trace")
+    if b"\0" in data:
+        raise InputError(f"byte {data.index(0):,}: found binary data; expected text")
+    return data
+
+
+def encoding_of(data: bytes) -> str:
+    """UTF-8 if the bytes are that, else the Western code page. Numbers are the same in all."""
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            for _ in _decoded_blocks(data, encoding):
+                pass
+        except UnicodeError:
+            continue
+        return encoding
+    return "latin-1"
+
+
+def example_names() -> list[str]:
+    folder = _examples()
+    return sorted(p.relative_to(folder).with_suffix("").as_posix() for p in folder.rglob("*.json"))
+
+
+def _examples() -> Path:
+    package = Path(__file__).parent.parent
+    in_wheel = package / "instances"
+    return in_wheel if in_wheel.is_dir() else package.parent / "instances"
+
+
+def _locate(source: Source) -> Path:
+    if not (isinstance(source, str) and source.startswith(_EXAMPLE)):
+        return Path(source)
+    name, names = source.removeprefix(_EXAMPLE).removesuffix(".json"), example_names()
+    if name not in names:
+        raise InputError(f"found no such example; the examples are {', '.join(names)}")
+    return _examples() / f"{name}.json"
+
+
+def _read_file(path: Path) -> bytes:
+    _check_size(path.stat().st_size)
+    with path.open("rb") as file:
+        return file.read() if path.is_file() else _read_stream(file)
+
+
+def _read_stream(stream: BinaryIO) -> bytes:
+    blocks, size = [], 0
+    while block := stream.read(_BLOCK):
+        size += len(block)
+        _check_size(size)
+        blocks.append(block)
+    return b"".join(blocks)
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"found more than the {MAX_FILE_BYTES // 2**20} MiB allowed for a file")
+
+
+def _narrowed(data: bytes) -> bytes:
+    """Turn UTF-16 and UTF-32 into UTF-8."""
+    encoding = _wide_encoding(data)
+    if encoding is None:
+        return data
+    try:
+        return b"".join(block.encode() for block in _decoded_blocks(data, encoding))
+    except UnicodeError:
+        raise InputError(f"found damaged {encoding.upper()} text; save it again") from None
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 shows in the zero that stands beside each Latin letter and digit.
+    even, odd, half = data[:400:2].count(0), data[1:400:2].count(0), len(data[:400]) / 4
+    if min(even, odd) < half / 4 and max(even, odd) > half:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decoded_blocks(data: bytes, encoding: str) -> Iterator[str]:
+    return codecs.iterdecode((data[i : i + _BLOCK] for i in range(0, len(data), _BLOCK)), encoding)
