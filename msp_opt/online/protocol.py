@@ -1,0 +1,79 @@
+"""The two classes from which all online algorithms and guides derive, a user's own too."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from msp_opt.model.points import Floats
+from msp_opt.online.setting import Setting
+
+GuideKind: TypeAlias = Literal["k-server", "k-page"]
+
+
+class Mover(ABC):
+    """Something that holds k servers and moves them, one request at a time."""
+
+    setting: Setting
+    servers: Floats
+
+    # The built-in rules work wherever the origin lies, and so are spared the rounding of large
+    # coordinates. All other code sees the instance's own.
+    _ignores_origin: ClassVar[bool] = False
+
+    def prepare(self) -> None:  # noqa: B027
+        """Set up any state. It is called once a run, when `setting` and `servers` are there."""
+
+    @abstractmethod
+    def move(self, request: Floats) -> ArrayLike:
+        """The k × d positions from which `request` is served."""
+
+
+class Algorithm(Mover):
+    """An online algorithm. Subclass it and write `move`.
+
+    The runner enforces the speed limit and counts the cost.
+
+    Attributes
+    ----------
+    setting
+        The parameters of the run, with `distance`, `closest` and `towards`.
+    servers
+        Where the servers stand before the move, k × d. It is a copy, free to change and return.
+    uses_guide
+        Set it to `True` in the class to have a guide simulated alongside.
+    guide
+        Where the guide's servers stand, after it has seen the request and after any projection.
+    """
+
+    uses_guide: ClassVar[bool] = False
+    guide: Floats
+
+
+@dataclass(frozen=True)
+class GuideBound:
+    """cost ≤ ratio·OPT + additive, against the optimum of the guide's kind."""
+
+    ratio: float
+    additive: float
+    in_expectation: bool = False
+
+
+class Guide(Mover):
+    """An algorithm with no speed limit, for an `Algorithm` to follow. Subclass it and write `move`.
+
+    Attributes
+    ----------
+    setting, servers
+        As in `Algorithm`.
+    kind
+        `"k-server"` (the default) must put a server on every request. `"k-page"` may serve from
+        afar, and pays D for each unit that it moves.
+    """
+
+    kind: ClassVar[GuideKind] = "k-server"
+
+    def _bound(self) -> GuideBound | None:
+        """What is proven about its cost in this setting, if anything."""
+        return None
