@@ -15,7 +15,7 @@ def minimum_matching(setting: Setting, servers: Floats, guide: Floats) -> Indice
     """For each server, the index of its partner in `guide`."""
     if setting.dim == 1 or setting.k == 1:
         partners = np.empty(setting.k, dtype=np.int64)
-        partners[_sorted_order(setting, servers)] = _sorted_order(setting, guide)
+        partners[setting.ascending(servers[:, 0])] = setting.ascending(guide[:, 0])
         return partners
 
     from scipy.optimize import linear_sum_assignment
@@ -25,14 +25,3 @@ def minimum_matching(setting: Setting, servers: Floats, guide: Floats) -> Indice
     index = np.arange(setting.k) / setting.k
     costs += _WEIGHT_OF_SQUARES * costs**2 - _WEIGHT_OF_INDICES * index * index[:, np.newaxis]
     return np.asarray(linear_sum_assignment(costs)[1], dtype=np.int64)
-
-
-def _sorted_order(setting: Setting, points: Floats) -> list[int]:
-    """Indices from left to right; points that coincide but for rounding go by index."""
-    places: list[float] = points[:, 0].tolist()
-    noise, last = setting.tolerance(0.0), -np.inf
-    for index in sorted(range(len(places)), key=places.__getitem__):
-        if places[index] - last > noise:
-            last = places[index]
-        places[index] = last
-    return sorted(range(len(places)), key=places.__getitem__)

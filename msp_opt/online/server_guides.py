@@ -54,11 +54,10 @@ class WorkFunction(Guide):
         setting, server = self.setting, 0
         if setting.k > 1:
             gaps = setting.distance(self.servers, request)
-            # A score sums many lengths, so it carries more rounding than any one of them.
+            # Ties are settled by surcharges just above the rounding in a sum of many lengths.
             noise = setting.tolerance(float(gaps.min()) + setting.tolerance.extent)
-            tied = self._history.best_servers(request, gaps, noise)
-            server = int(tied[setting.least(gaps[tied])[0]])
-            self._history.serve(server)
+            gaps[setting.ascending(gaps)] += noise * np.arange(setting.k)
+            server = self._history.serve(request, gaps)
         self.servers[server] = request
         return self.servers
 

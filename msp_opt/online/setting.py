@@ -77,6 +77,16 @@ class Setting:
         limit = lowest + self.tolerance(abs(lowest))
         return [index for index, value in enumerate(values) if value <= limit]
 
+    def ascending(self, values: Floats) -> list[int]:
+        """Indices in the order of the values; those that tie go by index."""
+        keys: list[float] = values.tolist()
+        noise, last = self.tolerance(0.0), -np.inf
+        for index in sorted(range(len(keys)), key=keys.__getitem__):
+            if keys[index] - last > noise:
+                last = keys[index]
+            keys[index] = last
+        return sorted(range(len(keys)), key=keys.__getitem__)
+
     def towards(self, points: Floats, targets: Floats, reach: float) -> Floats:
         """Where `points` end if each goes straight to its target, but no farther than `reach`."""
         vectors = np.subtract(targets, points)

@@ -5,8 +5,9 @@ rows are the places that a server can leave: the k starts, then the requests. It
 places where one must arrive: the k points of X, then the requests, each from an earlier row.
 
 Exchanging the column of server s for the new request r changes the optimum by the length of a
-shortest alternating path between the two. So one search from r, which the dual values make
-Dijkstra's, gives w(X − s + r) for every s that can win.
+shortest alternating path between the two, and the dual values let Dijkstra's algorithm find it.
+The search starts from all servers at once and ends at r. In that direction it settles few rows;
+from r it would settle nearly all.
 """
 
 import numpy as np
@@ -25,31 +26,24 @@ class History:
         # Points are stored one coordinate a line, so that the scans vectorise.
         self._rows, self._columns = start.T.copy(), start.T.copy()
         self._row_duals, self._column_duals = np.zeros(self._k), np.zeros(self._k)
-        self._row_of, self._column_of = np.arange(self._k), np.arange(self._k)
-        self._reached_from = np.arange(self._k)
+        self._row_of = np.arange(self._k)
 
-    def best_servers(self, request: Floats, gaps: Floats, noise: float) -> Indices:
-        """The servers s whose w(X − s + r) + d(s, r) is within `noise` of the least."""
+    def serve(self, request: Floats, prices: Floats) -> int:
+        """Move the server s that minimises w(X − s + r) + `prices[s]`, and return s."""
         if self._size == len(self._row_of):
             self._grow()
         new = self._size
         self._rows[:, new] = self._columns[:, new] = request
-        scores = _search(
+        server = _augment(
             self._rows, self._columns, self._row_duals, self._column_duals,
-            self._column_of, self._reached_from, new, gaps, noise, self._l1,
+            self._row_of, new, prices, self._l1,
         )  # fmt: skip
-        return np.flatnonzero(scores <= scores.min() + noise)
-
-    def serve(self, server: int) -> None:
-        """Move one of the `best_servers` to the request."""
-        new = self._size
-        _augment(self._row_of, self._column_of, self._reached_from, server, new)
         # The server's column now lies on the request, and is served from there at no cost.
-        self._columns[:, server] = self._rows[:, new]
-        self._row_of[server], self._column_of[new] = new, server
+        self._columns[:, server], self._row_of[server] = request, new
         self._column_duals[server] = self._column_duals[new]
         self._row_duals[new] = -self._column_duals[new]
         self._size += 1
+        return server
 
     def _grow(self) -> None:
         for name, value in list(vars(self).items()):
@@ -58,76 +52,63 @@ class History:
 
 
 @inlined
-def _distances(rows: Floats, point: Floats, count: int, l1: bool, out: Floats) -> None:
-    out[:count] = 0.0
+def _distances(points: Floats, first: int, point: Floats, l1: bool, out: Floats) -> None:
+    """Fill `out` with the distances from `point` to the points from number `first` on."""
+    out[:] = 0.0
     for axis in range(len(point)):
-        line, x = rows[axis], point[axis]
+        line, x = points[axis, first:], point[axis]
         if l1:
-            for i in range(count):
+            for i in range(len(out)):
                 out[i] += abs(line[i] - x)
         else:
-            for i in range(count):
+            for i in range(len(out)):
                 out[i] += (line[i] - x) ** 2
     if not l1:
-        for i in range(count):
+        for i in range(len(out)):
             out[i] = np.sqrt(out[i])
 
 
 @compiled
-def _search(
+def _augment(
     rows: Floats,
     columns: Floats,
     row_duals: Floats,
     column_duals: Floats,
-    column_of: Indices,
-    reached_from: Indices,
+    row_of: Indices,
     new: int,
-    gaps: Floats,
-    noise: float,
+    prices: Floats,
     l1: bool,
-) -> Floats:
-    """Search from column `new` until no further server can win, and update the dual values."""
-    k = len(gaps)
-    scores, best = np.full(k, np.inf), np.inf
-    lengths, labels = np.empty(new), np.full(new, np.inf)
-    offsets = -row_duals[:new]
-    settled, settled_at, count = np.empty(new, np.int64), np.empty(new), 0
+) -> int:
+    """Give column `new` a row, at the expense of the best server's column, and return that."""
+    k, size = len(prices), new + 1
+    lengths = np.empty(size)
+    _distances(rows, 0, columns[:, new], l1, lengths[:new])
+    column_duals[new] = (lengths[:new] - row_duals[:new]).min()
 
-    _distances(rows, columns[:, new], new, l1, lengths)
-    column_duals[new] = (lengths + offsets).min()
-    column, level = new, 0.0
-    while count < new:
-        allowed = new if column < k else column
-        _distances(rows, columns[:, column], allowed, l1, lengths)
-        base = level - column_duals[column]
-        for i in range(allowed):
-            label = base + lengths[i] + offsets[i]
-            if label < labels[i]:
-                labels[i], reached_from[i] = label, column
-        row = int(labels.argmin())
-        if labels[row] > best + noise:
-            break
-        level, column = labels[row], column_of[row]
-        settled[count], settled_at[count] = row, level
-        count += 1
-        labels[row] = offsets[row] = np.inf
-        if column < k:
-            scores[column] = level + column_duals[new] - column_duals[column] + gaps[column]
-            best = min(best, scores[column])
-
-    column_duals[new] += level
-    for j in range(count):
-        row_duals[settled[j]] -= level - settled_at[j]
-        column_duals[column_of[settled[j]]] += level - settled_at[j]
-    return scores
-
-
-@compiled
-def _augment(
-    row_of: Indices, column_of: Indices, reached_from: Indices, server: int, new: int
-) -> None:
-    row, column = row_of[server], server
+    # A settled column has an infinite label and offset, so no scan needs to test for it.
+    labels, offsets = np.full(size, np.inf), -column_duals[:size]
+    labels[:k] = prices + offsets[:k]
+    settled_at, parent = np.full(size, np.inf), np.full(size, -1)
+    column = int(labels.argmin())
     while column != new:
-        column = reached_from[row]
-        column_of[row] = column
-        row_of[column], row = row, row_of[column]
+        level, row = labels[column], row_of[column]
+        settled_at[column] = level
+        labels[column] = offsets[column] = np.inf
+        base = level - row_duals[row]
+        for first, end in ((0, k), (max(k, row + 1), size)):
+            part, part_labels, part_parent = lengths[first:end], labels[first:], parent[first:]
+            part_offsets = offsets[first:]
+            _distances(columns, first, rows[:, row], l1, part)
+            for j in range(len(part)):
+                label = base + part[j] + part_offsets[j]
+                if label < part_labels[j]:
+                    part_labels[j], part_parent[j] = label, column
+        column = int(labels.argmin())
+
+    for j in range(new):
+        if settled_at[j] < labels[new]:
+            row_duals[row_of[j]] += labels[new] - settled_at[j]
+            column_duals[j] -= labels[new] - settled_at[j]
+    while parent[column] >= 0:
+        row_of[column], column = row_of[parent[column]], parent[column]
+    return column
