@@ -1,5 +1,8 @@
 """Running an online algorithm on a whole instance, and counting its cost."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import numpy as np
 
 from msp_opt.errors import InputError
@@ -14,6 +17,10 @@ from msp_opt.online.stepper import Stepper
 # Measured at the peak, when the positions are turned into exact decimals.
 _BYTES_PER_COORDINATE = 200
 _MEMORY_BYTES = 4 * 10**9
+_STEPS_A_REPORT = 64
+
+# Called now and then with the number of steps done.
+Watcher: TypeAlias = Callable[[int], None]
 
 
 def run(
@@ -58,11 +65,11 @@ def run(
     )
 
 
-def finish(stepper: Stepper) -> Run:
+def finish(stepper: Stepper, watch: Watcher | None = None) -> Run:
     """Feed a fresh stepper all requests of its instance."""
     instance, setting = stepper.frame.instance, stepper.setting
     _check_memory(instance)
-    trace = play(stepper)
+    trace = play(stepper, watch)
     positions = stepper.frame.schedule(trace.servers, stepper.speed)
     return Run(
         instance=instance,
@@ -79,7 +86,7 @@ def finish(stepper: Stepper) -> Run:
     )
 
 
-def play(stepper: Stepper) -> Trace:
+def play(stepper: Stepper, watch: Watcher | None = None) -> Trace:
     """The run in floats alone, with no exact accounting."""
     frame, algorithm = stepper.frame, stepper.algorithm
     guide, projection = stepper.guide, stepper.projection
@@ -99,6 +106,8 @@ def play(stepper: Stepper) -> Trace:
             projected[t], phase_ends[t] = stepper.projected, projection.phase_ended
         if isinstance(algorithm, Follower):
             matching[t], greedy_server[t] = algorithm.matching, algorithm.greedy_server
+        if watch is not None and (t + 1) % _STEPS_A_REPORT == 0:
+            watch(t + 1)
 
     guided = None
     if guide is not None:
