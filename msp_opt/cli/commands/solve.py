@@ -1,0 +1,38 @@
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from msp_opt.cli.input_options import InputSource, reads_input
+from msp_opt.cli.output import INTERRUPTED, JsonFlag, OutputFile, show
+from msp_opt.cli.solver_options import SolverOptions, solves
+
+
+class ProblemName(StrEnum):
+    MOBILE = "mobile"
+    K_SERVER = "k-server"
+
+
+@reads_input
+@solves
+def solve(
+    source: InputSource,
+    solver: SolverOptions,
+    problem: Annotated[
+        ProblemName, typer.Option(help="k-server: a server must reach each request; no m_s, no D.")
+    ] = ProblemName.MOBILE,
+    output: OutputFile = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """The offline optimum with its proof."""
+    from msp_opt.files.save import save
+    from msp_opt.offline.solve import solve
+
+    instance = source.load()
+    with solver.showing_progress() as limits:
+        solution = solve(instance, problem=problem.value, **limits)
+    if output is not None:
+        save(solution, output)
+    show(solution, as_json)
+    if solution.stopped_by == "interrupt":
+        raise typer.Exit(INTERRUPTED)

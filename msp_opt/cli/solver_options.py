@@ -1,0 +1,67 @@
+"""The options that limit a solve, and the display of its progress."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+from msp_opt.cli.option_groups import option_group
+from msp_opt.cli.output import note
+
+# Without a terminal, progress is a plain line this often.
+_SECONDS_BETWEEN_LINES = 5
+
+
+@dataclass(frozen=True)
+class SolverOptions:
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Stop after S seconds with an interval; 0 for never.")
+    ] = 60
+    gap: Annotated[
+        float, typer.Option(metavar="G", help="Stop once the proven gap is at most G, e.g. 0.01.")
+    ] = 0
+    memory_limit: Annotated[
+        float, typer.Option(metavar="GIB", help="Stop before the search outgrows this memory.")
+    ] = 2
+
+    @contextmanager
+    def showing_progress(self) -> Iterator[dict[str, Any]]:
+        """The keyword arguments for `solve`, with a callback that shows both bounds closing."""
+        with _progress_bar() if sys.stderr.isatty() else _progress_lines() as progress:
+            yield vars(self) | {"progress": progress}
+
+
+def _bounds_text(lower_bound: float, cost: float) -> str:
+    gap = max(0, 1 - lower_bound / cost) if cost else 0
+    return f"{max(0, lower_bound):.8g} <= OPT <= {cost:.8g}, gap {min(gap, 1):.3%}"
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[float, float], None]]:
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), "{task.description}"
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("solving")
+        yield lambda bound, cost: bar.update(task, description=_bounds_text(bound, cost))
+
+
+@contextmanager
+def _progress_lines() -> Iterator[Callable[[float, float], None]]:
+    began = shown = time.monotonic()
+
+    def report(lower_bound: float, cost: float) -> None:
+        nonlocal shown
+        if time.monotonic() - shown >= _SECONDS_BETWEEN_LINES:
+            shown = time.monotonic()
+            note(f"{shown - began:4.0f} s: {_bounds_text(lower_bound, cost)}")
+
+    yield report
+
+
+solves = option_group("solver", SolverOptions)

@@ -1,0 +1,118 @@
+"""First prices, from a few hundred cheap steps on a coarse grid.
+
+Each step finds one server's best path, lowers the prices that it collects and raises the others.
+The prices settle where a server collects one request in k. They come within about 1% of the best,
+which saves the linear programme most of its work.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from msp_opt.jit import kernel
+from msp_opt.model.points import Floats, Indices
+from msp_opt.offline.budget import Budget
+from msp_opt.offline.line.sweeps import Physics
+
+_Table = NDArray[np.float32]
+
+_STEPS = 300
+_AVERAGED_STEPS = 60
+_FIRST_RATE, _LAST_RATE = 0.25, 0.006
+_CELLS_A_HOP = 3
+_MOST_CELLS = 1024
+_MOST_ENTRIES = 2**26
+_FAR = 1e30
+
+
+def first_prices(start: Floats, requests: Floats, physics: Physics, budget: Budget) -> Floats:
+    n, k = len(requests), len(start)
+    hop = float(np.abs(np.diff(requests, prepend=start[0])).mean()) or physics.span / n
+    most_cells = min(_MOST_CELLS, _MOST_ENTRIES // n)
+    pitch = _pitch(max(hop / _CELLS_A_HOP, physics.span / most_cells), physics.reach)
+    cells = round(physics.span / pitch) + 1
+    # A server slower than a cell a step moves in some steps only.
+    speed = physics.reach / pitch
+    strides = np.diff(np.floor(np.arange(n + 1) * speed + 1e-6)).clip(0, cells).astype(np.int64)
+    homes = np.rint(start / pitch).astype(np.int64)
+    table = np.zeros((n + 1, cells), dtype=np.float32)
+    padded = np.full(3 * cells, _FAR, dtype=np.float32)
+
+    distinct, counts = np.unique(homes, return_counts=True)
+    shares, targets = counts / k, requests / pitch
+    prices, total = np.full(n, max(hop / pitch, 1.0)), np.zeros(n)
+    for step, rate in enumerate(np.geomspace(_FIRST_RATE, _LAST_RATE, _STEPS)):
+        if budget.exhausted(reserve=budget.seconds / 2 if budget.seconds < math.inf else 0):
+            return prices * pitch
+        _fill(table, padded, targets, prices, strides, physics.D)
+        _adjust(table, targets, prices, strides, physics.D, distinct.copy(), shares, k, rate)
+        if step >= _STEPS - _AVERAGED_STEPS:
+            total += prices
+    return total * (pitch / _AVERAGED_STEPS)
+
+
+def _pitch(wanted: float, reach: float) -> float:
+    """Near `wanted`, at least one whole position, and dividing `reach` if it is below it."""
+    return wanted if wanted > reach else reach / min(reach, round(reach / wanted))
+
+
+@kernel
+def _fill(
+    table: _Table, padded: _Table, requests: Floats, prices: Floats, strides: Indices, D: float
+) -> None:
+    """table[t, x]: the best value from standing on cell x when request t is answered."""
+    cells = table.shape[1]
+    zero = np.float32(0)
+    for t in range(len(requests) - 1, -1, -1):
+        row = table[t + 1]
+        # Moves of 1, 2, 4, … cells add up to any move within the stride.
+        left, jump = strides[t + 1] if t + 1 < len(strides) else 0, 1
+        while left:
+            jump = min(jump, left)
+            middle = padded[cells:]
+            for x in range(cells):
+                middle[x] = row[x]
+            below, above = padded[cells - jump :], padded[cells + jump :]
+            toll, row = np.float32(D * jump), table[t]
+            for x in range(cells):
+                row[x] = min(middle[x], min(below[x], above[x]) + toll)
+            left, jump = left - jump, 2 * jump
+        # Subtracting one entry keeps the values small enough for single precision.
+        price, request, level, out = (
+            np.float32(prices[t]),
+            np.float32(requests[t]),
+            row[0],
+            table[t],
+        )
+        for x in range(cells):
+            out[x] = row[x] - level - max(zero, price - abs(np.float32(np.int32(x)) - request))
+
+
+@kernel
+def _adjust(
+    table: _Table,
+    requests: Floats,
+    prices: Floats,
+    strides: Indices,
+    D: float,
+    homes: Indices,
+    shares: Floats,
+    k: int,
+    rate: float,
+) -> None:
+    """Follow the best path from each start, which `homes` holds, and correct the prices."""
+    cells, typical = table.shape[1], prices.mean()
+    for t in range(len(requests)):
+        collected = 0.0
+        for i in range(len(homes)):
+            here = best = homes[i]
+            value = float(table[t, here])
+            for x in range(max(0, here - strides[t]), min(cells, here + strides[t] + 1)):
+                if table[t, x] + D * abs(x - here) < value:
+                    best, value = x, table[t, x] + D * abs(x - here)
+            homes[i] = best
+            if prices[t] > abs(best - requests[t]):
+                collected += shares[i]
+        step = rate * (prices[t] + typical) / 2
+        prices[t] = max(0.0, prices[t] + step * (1 / k - collected))

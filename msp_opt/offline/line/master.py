@@ -1,0 +1,163 @@
+"""The linear programme over a window's network: a flow of k servers that covers every request."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from msp_opt.model.points import Floats, Indices
+from msp_opt.offline.budget import Budget
+from msp_opt.offline.highs import LinearProgramme
+from msp_opt.offline.line.network import ARCS, HEAD, LAYER, NODES, TAIL, Network
+from msp_opt.offline.line.pieces import evaluate
+from msp_opt.offline.line.sweeps import Physics
+
+# A typical price is worth this much in the programme, so that HiGHS's absolute tolerance on
+# reduced costs is 1e-11 of it.
+_TYPICAL_COST = 100.0
+_TOLERANCE = 1e-9
+_FIRST_HEADROOM = 0.04
+_NO_FLOW = 1e-7
+# Any number in (0, 1) rounds a flow, unless flows add up to just that. This is no simple fraction.
+_QUANTILE = 0.381966011
+
+
+@dataclass
+class Gate:
+    """`servers` servers enter or leave a window, each at `cost(position)`."""
+
+    cost: Floats
+    servers: int
+    row: int = -1
+    opened_at: set[int] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Flow:
+    """An optimum of the programme. Only if it `covers` all requests is it a mix of schedules."""
+
+    cost: float
+    covers: bool
+    prices: Floats
+    exit_prices: Floats
+    on_arcs: Floats
+
+
+class Master:
+    """Rows: one a request, one a node, one a gate. Columns: arcs, gate passages, and for each
+    request a stand-in whose cost caps its price. A cap is raised whenever it binds."""
+
+    def __init__(self, requests: Floats, prices: Floats, physics: Physics) -> None:
+        self._requests, self._physics = requests, physics
+        n = len(requests)
+        typical = max(float(prices.mean()), 1e-6 * physics.span)
+        self._unit = typical / _TYPICAL_COST
+        self._lp = LinearProgramme(dual_feasibility_tolerance=_TOLERANCE, simplex_scale_strategy=0)
+        self._lp.add_rows(np.ones(n), np.full(n, np.inf))
+        self._headroom = _FIRST_HEADROOM * (prices + typical) / 2
+        self._caps = prices + self._headroom
+        self._lp.add_columns(self._caps / self._unit, np.arange(n), np.arange(n), np.ones(n))
+        self._rows = self._columns = n
+        self._node_rows = np.zeros(0, dtype=np.int64)
+        self._arc_columns = np.zeros(0, dtype=np.int64)
+        self._binding = np.zeros(0, dtype=np.int64)
+        self._entries: Sequence[Gate] = ()
+        self._exits: Sequence[Gate] = ()
+        self._basis_is_feasible = False
+
+    def set_gates(self, entries: Sequence[Gate], exits: Sequence[Gate]) -> None:
+        for gate in (*self._entries, *self._exits):
+            self._lp.set_row_bounds(gate.row, 0, 0)
+        self._entries, self._exits = entries, exits
+        servers = np.array([float(gate.servers) for gate in (*entries, *exits)])
+        for gate, row in zip((*entries, *exits), self._add_rows(servers), strict=True):
+            gate.row, gate.opened_at = int(row), set()
+        self._basis_is_feasible = False
+
+    def extend(self, network: Network) -> bool:
+        """Take in the network's new nodes and arcs, and say whether the programme changed."""
+        before = self._columns
+        fresh = self._add_rows(np.zeros(network.counts[NODES] - len(self._node_rows)))
+        self._node_rows = np.concatenate([self._node_rows, fresh])
+        self._add_arcs(network, network.arcs[len(self._arc_columns) : network.counts[ARCS]])
+        layers = network.nodes[: network.counts[NODES], LAYER]
+        self._open(self._entries, network, np.flatnonzero(layers == 0), 1.0)
+        self._open(self._exits, network, np.flatnonzero(layers > len(self._requests)), -1.0)
+        return self._columns > before
+
+    def solve(self, budget: Budget) -> Flow | None:
+        n, binding = len(self._requests), self._binding
+        if len(binding):
+            self._headroom[binding] *= 1.5
+            self._caps[binding] += self._headroom[binding]
+            self._lp.set_costs(binding, self._caps[binding] / self._unit)
+        found = self._lp.solve(budget, primal=self._basis_is_feasible)
+        if found is None:
+            return None
+        self._basis_is_feasible = True
+        self._binding = np.flatnonzero(found.values[:n] > _NO_FLOW)
+        duals = found.duals * self._unit
+        return Flow(
+            cost=found.objective * self._unit,
+            covers=not len(self._binding),
+            prices=duals[:n].clip(0),
+            exit_prices=duals[[gate.row for gate in self._exits]],
+            on_arcs=found.values[self._arc_columns],
+        )
+
+    def _add_rows(self, totals: Floats) -> Indices:
+        self._lp.add_rows(totals, totals)
+        self._rows += len(totals)
+        return np.arange(self._rows - len(totals), self._rows)
+
+    def _add_columns(self, costs: Floats, rows: Indices, entries: Sequence[float]) -> Indices:
+        """Each column has `entries` in its `rows`, except where the row is -1."""
+        present = rows >= 0
+        starts = np.concatenate([[0], np.cumsum(present.sum(axis=1))])
+        values = np.broadcast_to(entries, rows.shape)[present]
+        self._lp.add_columns(costs / self._unit, starts, rows[present], values)
+        self._columns += len(costs)
+        return np.arange(self._columns - len(costs), self._columns)
+
+    def _add_arcs(self, network: Network, arcs: Indices) -> None:
+        tails, heads = arcs[:, TAIL], arcs[:, HEAD]
+        request = network.nodes[heads, LAYER] - 1
+        request[request == len(self._requests)] = -1
+        there = network.positions[heads]
+        costs = self._physics.D * np.abs(there - network.positions[tails])
+        costs += np.abs(there - self._requests[request]) * (request >= 0)
+        rows = np.column_stack([self._node_rows[tails], self._node_rows[heads], request])
+        columns = self._add_columns(costs, rows, (-1.0, 1.0, 1.0))
+        self._arc_columns = np.concatenate([self._arc_columns, columns])
+
+    def _open(self, gates: Sequence[Gate], network: Network, nodes: Indices, sign: float) -> None:
+        """Join each gate to those of `nodes` that it can reach."""
+        costs, rows = [], []
+        for gate in gates:
+            for node in set(nodes.tolist()) - gate.opened_at:
+                gate.opened_at.add(node)
+                cost = evaluate(gate.cost, network.positions[node])
+                if cost < np.inf:
+                    costs.append(cost)
+                    rows.append((gate.row, self._node_rows[node]))
+        if costs:
+            self._add_columns(np.array(costs), np.array(rows), (1.0, sign))
+
+
+def rounded(flow: Flow, network: Network, k: int, reach: float) -> Floats:
+    """Sorted positions at times 0 to n: server i stands at quantile i + u of the flow's servers."""
+    n = len(network.first_in_layer) - 2
+    used = np.flatnonzero(flow.on_arcs > _NO_FLOW)
+    tails, heads = network.arcs[used, TAIL], network.arcs[used, HEAD]
+    leaves, arrives = network.nodes[tails, LAYER], np.minimum(network.nodes[heads, LAYER], n)
+    first = np.where(leaves == 0, 0, leaves + 1)
+    lengths = arrives - first + 1
+    arc = np.repeat(np.arange(len(used)), lengths)
+    times = first[arc] + np.arange(len(arc)) - (np.cumsum(lengths) - lengths)[arc]
+    # Along an arc, a server leaves as late as it can.
+    slack, goal = reach * (arrives[arc] - times), network.positions[heads][arc]
+    positions = np.clip(network.positions[tails][arc], goal - slack, goal + slack)
+    order = np.lexsort((positions, times))
+    counts = np.cumsum(flow.on_arcs[used][arc][order])
+    chosen = np.searchsorted(counts, np.arange((n + 1) * k) + _QUANTILE)
+    return positions[order][chosen].reshape(n + 1, k)

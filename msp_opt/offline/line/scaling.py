@@ -1,0 +1,81 @@
+"""From the exact lattice to the floats in which the search runs, and back."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from msp_opt.model.lattice import Lattice
+from msp_opt.model.points import Floats, Integers, Points, narrowed, times
+from msp_opt.offline.line.single import best_path
+from msp_opt.offline.line.sweeps import Physics
+
+_LARGEST_SPAN = 2**48
+_RELATIVE_NOISE = 2e-14
+# More would not survive a reader that parses prices as floats.
+_PRICE_DIGITS = 15
+
+
+class Scaled:
+    """An instance whose positions are whole floats. Mostly these are the lattice's own cells.
+
+    A lattice too fine for floats is rounded by about 1e-15 of its span. Only the choice of server
+    for each request is then taken from the search, and the paths are redone exactly.
+    """
+
+    def __init__(self, lattice: Lattice, known_cost: Fraction | None = None) -> None:
+        self.lattice = lattice
+        k, n = len(lattice.start), len(lattice.requests)
+        cells = np.concatenate([lattice.start, lattice.requests])
+        if known_cost is not None:
+            cells = _with_gaps_cut(cells, 2 * math.ceil(known_cost / lattice.pitch) + 1)
+        self._cells_a_unit = max(1, -(-int(cells.max()) // _LARGEST_SPAN))
+        self._is_exact = self._cells_a_unit == 1 and int(cells.max()) == lattice.span
+        units = (cells // self._cells_a_unit).astype(np.float64)
+        self.start, self.requests = units[:k], units[k:]
+        span = float(units.max())
+        # Moving never pays once D exceeds n, so a larger D changes nothing but the rounding.
+        D = float(min(lattice.D, n + 1))
+        reach = min(span, float(-(-lattice.reach // self._cells_a_unit)))
+        self.physics = Physics(span, reach, D, _RELATIVE_NOISE * span * (D + 8))
+        self.unit = lattice.pitch * self._cells_a_unit
+        self.quantum = float(lattice.quantum / self.unit)
+
+    def schedule(self, trail: Floats) -> Points:
+        """Exact positions, at least as good as the sorted positions in `trail`."""
+        lattice = self.lattice
+        rank = np.argsort(np.argsort(lattice.start, kind="stable"))
+        positions = trail[1:, rank]
+        if self._is_exact:
+            return lattice.points(positions.astype(np.int64))
+        nearest = np.abs(positions - self.requests[:, np.newaxis]).argmin(axis=1)
+        paths = [
+            best_path(lattice, start, np.flatnonzero(nearest == server))
+            for server, start in enumerate(lattice.start.tolist())
+        ]
+        return lattice.points(np.column_stack(paths))
+
+    def decimal_prices(self, prices: Floats, spare: float) -> Points:
+        """Short decimals that prove at most `spare` less than `prices` do."""
+        if not prices.any():
+            return Points(np.zeros(len(prices), dtype=np.int64))
+        # Changing one price by ε changes the bound by at most k·ε.
+        k, unit = len(self.start), float(self.unit)
+        most = _PRICE_DIGITS - math.floor(math.log10(prices.max() * unit)) - 1
+        for digits in range(most - _PRICE_DIGITS, most + 1):
+            scale = float(self.unit * Fraction(10) ** digits)
+            units = np.rint(prices * scale)
+            if k * np.abs(units / scale - prices).sum() <= spare:
+                break
+        return Points(times(units.astype(np.int64), 10 ** max(0, -digits)), max(0, digits))
+
+
+def _with_gaps_cut(cells: Integers, longest: int) -> Integers:
+    """Shorten the gaps between neighbouring points to `longest`.
+
+    If a schedule costs less than that, no optimum crosses such a gap or answers across it. Prices
+    stay valid, since the true distances are only longer.
+    """
+    places, index = np.unique(cells, return_inverse=True)
+    gaps = np.minimum(np.diff(places.astype(object), prepend=places[:1]), longest)
+    return narrowed(np.cumsum(gaps)[index])

@@ -1,0 +1,57 @@
+"""The optimum on the line, with one price a request as its proof."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from msp_opt.certificates.line import price_bound
+from msp_opt.model.instance import Instance
+from msp_opt.model.lattice import Lattice
+from msp_opt.model.points import Points
+from msp_opt.model.schedule import resting_schedule, schedule_cost
+from msp_opt.model.solution import StoppedBy
+from msp_opt.offline.budget import Budget
+from msp_opt.offline.line.horizon import Horizon
+from msp_opt.offline.line.scaling import Scaled
+from msp_opt.offline.line.single import best_path
+from msp_opt.offline.outcome import Outcome
+
+# Floats may lose the optimum in a span that exceeds its cost by more than this factor.
+_DWARFED = 1000
+
+
+def solve_line(instance: Instance, budget: Budget) -> Outcome:
+    lattice = Lattice.of(instance)
+    n = instance.n
+    if set(lattice.requests.tolist()) <= set(lattice.start.tolist()):
+        free = Points(np.zeros(n, dtype=np.int64))
+        return _checked(instance, resting_schedule(instance), free, StoppedBy.PROOF)
+    if instance.k == 1:
+        path = best_path(lattice, int(lattice.start[0]), np.arange(n))
+        # At prices this high the one server collects them all, and the bound is its own cost.
+        ends = lattice.points(np.array([0, lattice.span]))
+        prices = (ends[1] - ends[0])[np.zeros(n, dtype=np.int64)]
+        return _checked(instance, lattice.points(path[:, np.newaxis]), prices, StoppedBy.PROOF)
+
+    scaled = Scaled(lattice)
+    while True:
+        outcome = _search(instance, scaled, budget)
+        cost = schedule_cost(instance, outcome.positions).total
+        width = Fraction(scaled.physics.span) * scaled.unit
+        if outcome.proven_bound == cost or width < _DWARFED * instance.k * cost:
+            return outcome
+        if outcome.stopped_by is not StoppedBy.GAP:
+            return outcome
+        scaled = Scaled(lattice, known_cost=cost)
+
+
+def _search(instance: Instance, scaled: Scaled, budget: Budget) -> Outcome:
+    horizon = Horizon(scaled.start, scaled.requests, scaled.physics, scaled.quantum, budget)
+    stopped_by = horizon.improve()
+    prices = scaled.decimal_prices(horizon.checkable_prices(), horizon.spare())
+    return _checked(instance, scaled.schedule(horizon.trail), prices, stopped_by)
+
+
+def _checked(instance: Instance, positions: Points, prices: Points, stop: StoppedBy) -> Outcome:
+    certificate = {"kind": "prices", "prices": prices}
+    return Outcome(positions, certificate, price_bound(instance, certificate, positions), stop)
