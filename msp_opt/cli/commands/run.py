@@ -1,5 +1,3 @@
-"""`msp-opt run`"""
-
 from typing import Any
 
 from msp_opt.cli.input_options import InputSource, reads_input
@@ -7,8 +5,8 @@ from msp_opt.cli.output import JsonFlag, OutputFile, note, show
 from msp_opt.cli.run_options import AlgorithmName, prints_to_stderr, runs_online
 
 
-@reads_input
 @runs_online
+@reads_input
 def run(
     source: InputSource,
     online: dict[str, Any],
@@ -17,9 +15,12 @@ def run(
     as_json: JsonFlag = False,
 ) -> None:
     """Run one online algorithm and count its cost."""
+    from msp_opt.files.atomic import check_writable
     from msp_opt.files.save import save
     from msp_opt.online import runner
 
+    if output is not None:
+        check_writable(output)
     with prints_to_stderr():
         result = runner.run(source.load(), algorithm, **online)
     if online["guide"] is not None and result.guide is None:
