@@ -1,0 +1,86 @@
+"""What an audit shows beside its verdicts: the witness of a violation, and the series of a run."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+
+from msp_opt.analysis.audit.checks import Findings
+from msp_opt.analysis.audit.claims import Rule, bound_of
+from msp_opt.analysis.audit.optima import GivenSchedule
+from msp_opt.analysis.audit.report import Claim, Violation, leading_check
+from msp_opt.analysis.audit.subject import Subject
+from msp_opt.model.points import Floats
+
+
+def violation_of(subject: Subject, rule: Rule, findings: Findings) -> Violation | None:
+    check = leading_check(findings.checks)
+    step = check and check.first_failure
+    if not check or not step:
+        return None
+    length = _length_with_lookahead(subject, rule, step) if rule.uses_helper else step
+    with_schedule = rule.uses_helper or isinstance(subject.optimum, GivenSchedule)
+    return Violation(
+        check=check.name,
+        inequality=check.inequality,
+        step=step,
+        slack=float(check.slack[step]),
+        state=_state(subject, step, rule.uses_helper),
+        prefix=subject.instance.prefix(length),
+        offline=subject.optimum.schedule()[:length] if with_schedule else None,
+    )
+
+
+def _length_with_lookahead(subject: Subject, rule: Rule, step: int) -> int:
+    """ô looks ahead, so a prefix may have to reach past the failing step to show it."""
+
+    def fails(length: int) -> bool:
+        return any(check.first_failure for check in rule.check(subject.prefix(length)).checks)
+
+    return (
+        step if fails(step) else step + bisect_left(range(step, subject.trace.n), True, key=fails)
+    )
+
+
+def _state(subject: Subject, step: int, with_helper: bool) -> dict[str, Floats | float]:
+    trace, origin = subject.trace, subject.run.trace.origin
+    trails = {
+        "request": trace.requests,
+        "servers": trace.online.positions,
+        "guide": trace.guide.positions,
+    }
+    if subject.guide.inner_radius is not None:
+        trails["unprojected_guide"] = trace.unprojected.positions
+    if with_helper:
+        trails |= {"offline": subject.helper.offline.positions, "helper": subject.helper.positions}
+    state: dict[str, Floats | float] = {}
+    for name, trail in trails.items():
+        state |= {f"{name}_before": trail[step - 1] + origin, name: trail[step] + origin}
+    return state | {
+        "cost": float(trace.online.cost(trace.D)[step]),
+        "guide_cost": float(trace.guide.cost(subject.weight)[step]),
+        "matching_before": float(trace.matching[step - 1]),
+        "matching": float(trace.matching[step]),
+    }
+
+
+def series_of(subject: Subject, claims: Iterable[Claim]) -> dict[str, Floats]:
+    trace = subject.trace
+    series = {
+        "cost": trace.online.cost(trace.D),
+        "service": trace.online.service,
+        "guide_cost": trace.guide.cost(subject.weight),
+        "guide_radius": trace.guide.distances(trace.requests).max(axis=1),
+        "matching": trace.matching,
+    }
+    least_Y = [claim.constants["Y"] for claim in claims if "Y" in claim.constants]
+    if bound := bound_of(subject, augmented=True):
+        series["psi"] = bound.potential * trace.matching
+    elif least_Y:
+        series["psi"] = max(least_Y) * subject.psi.values
+    if subject.has_helper:
+        series |= {
+            "phi": subject.phi.values,
+            "offline_cost": subject.helper.offline.cost(trace.D),
+            "helper": subject.helper.positions + subject.run.trace.origin,
+            "helper_mode": subject.helper.mode.astype(float),
+        }
+    return series

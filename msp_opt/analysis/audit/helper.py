@@ -1,0 +1,170 @@
+"""The offline helper ô of Proposition 8, built from an online and an offline schedule.
+
+A step is *held* when r lies in inner(o*) and mode 3 is off. Between two held steps lies a short
+transition, or a chase: a long transition (mode 1), or a spell of mode 3 with whatever long
+transitions adjoin it. Short transitions between two chases form sequences (mode 2).
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from msp_opt.analysis.audit.checks import Mask
+from msp_opt.analysis.audit.trace import Fleet, Trace
+from msp_opt.model.metric import norms
+from msp_opt.model.points import Floats, Indices
+
+INNER_DIVISOR = 48960
+MODE_3_DISTANCE = 51483
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The steps `begin` + 1 to `end`, in which ô follows one rule.
+
+    | Kind | ô |
+    |---|---|
+    | `long` | chases r through a long transition |
+    | `near` | chases r through mode 3 |
+    | `unfinished` | chases r until the input ends |
+    | `follow` | follows the server that will pass r on (rule 2a) |
+    | `straight`, `circle` | heads for where the next server will receive r (rule 2b) |
+    """
+
+    kind: Literal["long", "near", "unfinished", "follow", "straight", "circle"]
+    begin: int
+    end: int
+
+    @property
+    def steps(self) -> slice:
+        return slice(self.begin + 1, self.end + 1)
+
+
+class Helper:
+    """ô at every step, with the circles and transitions that define it."""
+
+    def __init__(self, trace: Trace, offline: Fleet) -> None:
+        self.trace, self.offline = trace, offline
+        k, delta = trace.k, trace.delta
+        self.chase_speed = (2 + 1020 * k / delta) * trace.m_c
+        self.escort_speed = (1 + delta / 8) * trace.m_s
+        self.threshold = MODE_3_DISTANCE * k * trace.m_c / delta**2
+
+        self.holder: Indices = offline.distances(trace.requests).argmin(axis=1)
+        self.o_star = offline.positions[np.arange(trace.n + 1), self.holder]
+        self.lead = trace.online.nearest(self.o_star)  # d(o*, o*ᵃ)
+        self.inner = delta**2 / (INNER_DIVISOR * k) * self.lead
+        self.outer = delta / 48 * self.lead
+        self.inside: Mask = offline.service <= self.inner
+        self._near = _latched(self.lead < self.threshold, self.lead >= 2 * self.threshold)
+
+        self.positions = trace.requests.copy()
+        self.stretches: list[Stretch] = []
+        self.short_transitions: list[tuple[int, int]] = []
+        self._walk()
+
+        self.mode = self._modes()
+        self.from_online = trace.online.nearest(self.positions)  # d(â, ô)
+        self.from_o_star = norms(self.positions - self.o_star, "l2")
+
+    def _walk(self) -> None:
+        held = np.flatnonzero(self.inside & ~self._near).tolist()
+        if not held:
+            self._chase("unfinished", 0, self.trace.n)
+            return
+        self._chase("near", 0, held[0])
+        last_away = _last_true(self.offline.distances(self.o_star) > self.outer[:, np.newaxis] / 3)
+        begin = held[0]
+        for t1, t2 in pairwise(held):
+            if t2 == t1 + 1 and self.holder[t1] == self.holder[t2]:
+                continue
+            near = self._near[t1:t2].any()
+            if near or t2 - t1 > self.inner[t1] / self.trace.m_c + 2:
+                self._follow(begin, t1)
+                self._chase("near" if near else "long", t1, t2)
+                begin = t2
+                continue
+            self.short_transitions.append((t1, t2))
+            if last_away[t2, self.holder[t2]] >= begin:
+                self._meet(begin, t2, passer=int(self.holder[t1]))
+                begin = t2
+        self._follow(begin, held[-1])
+        self._chase("unfinished", held[-1], self.trace.n)
+
+    def _chase(self, kind: Literal["long", "near", "unfinished"], begin: int, end: int) -> None:
+        targets = self.trace.requests[begin + 1 : end + 1].copy()
+        if kind != "unfinished":
+            targets[-2:] = self.trace.requests[end]
+        self._pursue(Stretch(kind, begin, end), targets, self.chase_speed)
+
+    def _follow(self, begin: int, end: int) -> None:
+        stretch = Stretch("follow", begin, end)
+        passer = self.offline.positions[stretch.steps, self.holder[end]]
+        self._pursue(stretch, passer, self.escort_speed)
+
+    def _meet(self, begin: int, end: int, passer: int) -> None:
+        stretch = Stretch("straight", begin, end)
+        steps, goal = stretch.steps, self.o_star[end]
+        targets = np.broadcast_to(goal, self.positions[steps].shape)
+        path = pursuit(self.positions[begin], targets, self.escort_speed)
+        if (norms(path - self.o_star[steps], "l2") > self.outer[steps]).any():
+            stretch = Stretch("circle", begin, end)
+            centres = self.offline.positions[steps, passer]
+            online = self.trace.online.positions[steps]
+            leads = norms(online - centres[:, np.newaxis], "l2").min(axis=1)
+            targets = _nearest_in_balls(goal, centres, 2 * self.trace.delta / 145 * leads)
+        self._pursue(stretch, targets, self.escort_speed)
+
+    def _pursue(self, stretch: Stretch, targets: Floats, speed: float) -> None:
+        if stretch.end > stretch.begin:
+            self.positions[stretch.steps] = pursuit(self.positions[stretch.begin], targets, speed)
+            self.stretches.append(stretch)
+
+    def _modes(self) -> Indices:
+        mode = np.full(self.trace.n + 1, 2)
+        for stretch in self.stretches:
+            if stretch.kind in ("long", "near", "unfinished"):
+                mode[stretch.steps] = 1
+        mode[self._near] = 3
+        # The step that ends mode 3 still belongs to it.
+        mode[1:][self._near[:-1]] = 3
+        return mode
+
+
+def pursuit(start: Floats, targets: Floats, speed: float) -> Floats:
+    """The path of a point that moves towards each step's target by at most `speed`."""
+    path = targets.copy()
+    escapes = np.flatnonzero(norms(np.diff(targets, axis=0), "l2") > speed) + 1
+    t, here = 0, start
+    while t < len(targets):
+        offset = targets[t] - here
+        distance = float(np.sqrt(offset @ offset))
+        if distance > speed:
+            path[t] = here + offset * (speed / distance)
+            t += 1
+        else:
+            # Once on the target it stays there, until the target outruns it.
+            later = np.searchsorted(escapes, t, side="right")
+            t = int(escapes[later]) if later < len(escapes) else len(targets)
+        here = path[t - 1]
+    return path
+
+
+def _nearest_in_balls(point: Floats, centres: Floats, radii: Floats) -> Floats:
+    offsets = point - centres
+    distances = norms(offsets, "l2")
+    outside = distances > radii
+    shares = np.divide(radii, distances, out=np.ones_like(radii), where=outside)
+    return np.where(outside[:, np.newaxis], centres + offsets * shares[:, np.newaxis], point)
+
+
+def _last_true(flags: Mask) -> Indices:
+    """For each step the latest step so far whose flag is set, or -1."""
+    steps = np.arange(len(flags)).reshape(-1, *[1] * (flags.ndim - 1))
+    return np.maximum.accumulate(np.where(flags, steps, -1), axis=0)
+
+
+def _latched(on: Mask, off: Mask) -> Mask:
+    return _last_true(on) > _last_true(off)

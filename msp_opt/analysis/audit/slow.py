@@ -1,0 +1,287 @@
+"""Slow servers: Lemmas 15 to 19 and Theorem 20 for UMS, Lemmas 24 to 27 and Theorem 28 for WMS.
+
+Write s for m_c/(δ·m_s) and w for the weight, 1 for UMS and D for WMS. Then ψ = Y·w·s·Σ d(a_i, c_i).
+Y is open, so each inequality with ψ in it is rearranged into need ≤ Y·gain.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from msp_opt.analysis.audit.checks import (
+    Check,
+    Findings,
+    Mask,
+    at_most,
+    change,
+    for_large_constant,
+    previous,
+)
+from msp_opt.analysis.audit.helper import INNER_DIVISOR, Helper
+from msp_opt.analysis.audit.trace import Trace
+from msp_opt.model.metric import norms
+from msp_opt.model.points import Floats
+
+_PHI_KNEE = 107548
+_FAR_FROM_REQUEST = 102970
+
+
+@dataclass(frozen=True)
+class Psi:
+    """What the matching potential and the guide's cost pay for, for each unit of Y."""
+
+    trace: Trace
+    weight: float
+
+    @property
+    def s(self) -> float:
+        return self.trace.m_c / (self.trace.delta * self.trace.m_s)
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.weight * self.s * self.trace.matching
+
+    @cached_property
+    def gain(self) -> Floats:
+        return self.s * self.trace.guide.cost(self.weight) - change(self.values)
+
+    @property
+    def movement(self) -> Floats:
+        return self.weight * self.trace.online.moved
+
+    def check(
+        self,
+        name: str,
+        inequality: str,
+        *,
+        need: Floats,
+        owed: Floats | float = 0.0,
+        where: Mask | bool = True,
+        need_noise: Floats | float = 0.0,
+    ) -> Check:
+        """Check `need + Δψ + Y·owed ≤ Y·s·C_K` for a large enough Y."""
+        noise = self.weight * self.s * self.trace.noise
+        return for_large_constant(
+            name,
+            inequality,
+            "Y",
+            need=need,
+            gain=self.gain - owed,
+            need_noise=noise + need_noise,
+            gain_noise=noise,
+            where=where,
+        )
+
+
+@dataclass(frozen=True)
+class Phi:
+    """The potential of the greedy move: linear in d(â, ô) up to a knee, quadratic beyond."""
+
+    helper: Helper
+    weight: float
+
+    @property
+    def unit(self) -> float:
+        trace = self.helper.trace
+        return self.weight * trace.k * trace.m_c / trace.delta**2
+
+    @property
+    def quadratic(self) -> Mask:
+        return self.helper.from_online > _PHI_KNEE * self.unit
+
+    @cached_property
+    def values(self) -> Floats:
+        trace, distance, knee = self.helper.trace, self.helper.from_online, _PHI_KNEE * self.unit
+        beyond = knee + (distance - knee) * (distance + knee) / (trace.delta * trace.m_s)
+        return 4 * np.where(self.quadratic, beyond, distance)
+
+    @cached_property
+    def noise(self) -> Floats:
+        trace = self.helper.trace
+        slope = 8 * self.helper.from_online / (trace.delta * trace.m_s)
+        return trace.noise * np.where(self.quadratic, slope, 4)
+
+
+def lemma_15(helper: Helper) -> Findings:
+    """With ô and o* for s, and each server that moves straight towards the request for a_i."""
+    trace, delta = helper.trace, helper.trace.delta
+    after, moves = trace.online.positions, trace.online.moves
+    before = previous(after)
+
+    def approach(points: Floats) -> Floats:
+        return norms(before - points[:, np.newaxis], "l2") - trace.online.distances(points)
+
+    heading = (moves > trace.noise) & (approach(trace.requests) >= moves - trace.noise)
+    cone = np.sqrt(delta) / 2 * trace.online.distances(trace.requests)
+    promised = (1 + delta / 4) / (1 + delta / 2) * moves
+    surplus = np.full(trace.n + 1, np.inf)
+    for points in (helper.positions, helper.o_star):
+        case = heading & (norms(points - trace.requests, "l2")[:, np.newaxis] <= cone)
+        surplus = np.minimum(surplus, np.where(case, approach(points) - promised, np.inf).min(1))
+    inequality = "d(a_i, s') − d(a_i', s') ≥ (1 + δ/4)/(1 + δ/2)·d(a_i, a_i')"
+    reached = np.isfinite(surplus)
+    return Findings(
+        [at_most("approach", inequality, 0.0, surplus, noise=trace.noise, where=reached)]
+    )
+
+
+def lemma_16(psi: Psi) -> Findings:
+    inequality = "Δψ ≤ Y·s·C_K − Σ d(a_i, a_i')"
+    return Findings([psi.check("movement", inequality, need=psi.movement)])
+
+
+def lemma_17(psi: Psi) -> Findings:
+    trace = psi.trace
+    check = psi.check(
+        "surplus",
+        "d(a*', r') > 0 ⇒ Δψ ≤ Y·s·C_K − Σ d(a_i, a_i') − (Y − 4)/2·m_c",
+        need=psi.movement - 2 * trace.m_c,
+        owed=trace.m_c / 2,
+        where=trace.online.service > trace.noise,
+    )
+    return Findings([check])
+
+
+def lemma_18(phi: Phi) -> Findings:
+    return Findings([_closing_in(phi, "closing in", "ô", previous(phi.helper.positions))])
+
+
+def lemma_24(psi: Psi) -> Findings:
+    """Two constants are open. Where the guide pays, a large O(1) serves; elsewhere Y must."""
+    trace = psi.trace
+    paid = trace.guide.cost(psi.weight)
+    pays = paid > psi.weight * trace.noise
+    inequality = "Δψ ≤ O(1)·Y·s·C_K − D·Σ d(a_i, a_i')"
+    free = psi.check("free steps", inequality, need=psi.movement, where=~pays)
+    paying = for_large_constant(
+        "paid steps",
+        inequality,
+        "big_O",
+        need=change(psi.values),
+        gain=psi.s * paid,
+        need_noise=psi.weight * psi.s * trace.noise,
+        gain_noise=psi.weight * psi.s * trace.noise,
+        where=pays,
+    )
+    return Findings([free, paying])
+
+
+def lemma_25(psi: Psi, as_printed: bool) -> Findings:
+    """The proof's last line drops a factor δ from the last term. It is put back by default."""
+    trace = psi.trace
+    closest = norms(previous(trace.online.positions) - trace.requests[:, np.newaxis], "l2").min(1)
+    term = psi.weight * psi.s * np.minimum(trace.m_s, closest / psi.weight)
+
+    def surplus(factor: float, symbol: str) -> Check:
+        return psi.check(
+            "surplus",
+            "d(a*', r') > d(c*', r') ⇒ Δψ ≤ Y·s·C_K − D·Σ d(a_i, a_i') − "
+            f"(Y − 4)/2·{symbol}D·s·min(m_s, d(ã, r')/D)",
+            need=psi.movement - 2 * factor * term,
+            owed=factor * term / 2,
+            where=trace.online.service > trace.guide.service + trace.noise,
+        )
+
+    printed = surplus(1, "")
+    if as_printed:
+        return Findings([printed])
+    note = "Checked with the factor δ that the printed statement lacks"
+    if printed.first_failure is not None:
+        note += f"; as printed it fails at step {printed.first_failure}"
+    return Findings([surplus(trace.delta, "δ·")], [f"{note}."])
+
+
+def lemma_26(phi: Phi) -> Findings:
+    """As stated ô stands still. Its proof ends with ô moving, and Lemma 27 uses that."""
+    helper = phi.helper
+    stated = _closing_in(phi, "as stated", "ô'", helper.positions)
+    return Findings([stated, _closing_in(phi, "as used", "ô", previous(helper.positions))])
+
+
+def inside_inner(psi: Psi, phi: Phi) -> Findings:
+    """Lemmas 19 and 27."""
+    helper, trace = phi.helper, psi.trace
+    unmatched = trace.online.service + change(phi.values) - 2 * helper.offline.service
+    whole = psi.check(
+        "potential",
+        "r' ∈ inner(o*') ⇒ C_Alg + Δφ + Δψ ≤ Y·s·C_K + 2·d(o*', r')",
+        need=psi.movement + unmatched,
+        need_noise=phi.noise,
+        where=helper.inside,
+    )
+    # Beyond the knee no Y may help: one that grows with the distance is no constant.
+    far = at_most(
+        "beyond the knee",
+        "r' ∈ inner(o*') ⇒ d(a*', r') + Δφ ≤ 2·d(o*', r'), where φ is quadratic",
+        unmatched,
+        0.0,
+        noise=phi.noise,
+        where=helper.inside & phi.quadratic,
+    )
+    return Findings([whole, far])
+
+
+def outside_inner(phi: Phi) -> list[Check]:
+    """The steps of Theorems 20 and 28 that no lemma covers: there d(o*', r') pays."""
+    helper, trace = phi.helper, phi.helper.trace
+    paid, outside, growth = helper.offline.service, ~helper.inside, change(phi.values)
+    factor = INNER_DIVISOR * trace.k / trace.delta**2
+    scale = trace.k**2 / trace.delta**4 * trace.m_c / trace.m_s
+    return [
+        at_most(
+            "service outside inner",
+            "r' ∉ inner(o*') ⇒ d(a*', r') ≤ (48960k/δ² + 1)·d(o*', r')",
+            trace.online.service,
+            (factor + 1) * paid,
+            noise=trace.noise,
+            where=outside,
+        ),
+        at_most(
+            "linear φ outside inner",
+            "r' ∉ inner(o*') ⇒ Δφ ≤ (12·48960k/δ² + 4)·d(o*', r')",
+            growth,
+            (12 * factor + 4) * paid,
+            noise=phi.noise,
+            where=outside & ~phi.quadratic,
+        ),
+        for_large_constant(
+            "quadratic φ outside inner",
+            "r' ∉ inner(o*') ⇒ Δφ ≤ O(k²/δ³)·s·d(o*', r')",
+            "big_O_phi",
+            need=growth,
+            gain=scale * paid,
+            need_noise=phi.noise,
+            gain_noise=scale * trace.noise,
+            where=outside & phi.quadratic,
+        ),
+    ]
+
+
+def slow_theorem(psi: Psi, phi: Phi, movement: Findings) -> list[Check]:
+    """Every step of Theorem 20 or 28. `movement` is Lemma 16 or 24."""
+    borrowed = [
+        replace(check, constants={k: v for k, v in check.constants.items() if k == "Y"})
+        for check in movement.checks
+    ]
+    return [*inside_inner(psi, phi).checks, *borrowed, *outside_inner(phi)]
+
+
+def slow_ratio(trace: Trace, guide_ratio: float) -> float:
+    """What stands inside the O(·) of Theorems 20 and 28."""
+    return trace.k**2 * trace.m_c / trace.m_s * (trace.delta**-4 + guide_ratio * trace.delta**-3)
+
+
+def _closing_in(phi: Phi, name: str, symbol: str, reference: Floats) -> Check:
+    helper, trace = phi.helper, phi.helper.trace
+    before = previous(trace.online.positions)
+    closest = norms(before - trace.requests[:, np.newaxis], "l2").min(axis=1)
+    earlier = norms(before - reference[:, np.newaxis], "l2")
+    return at_most(
+        name,
+        f"d(a_i', ô') − d(a_i, {symbol}) ≤ −δ/8·m_s for every i",
+        (trace.online.distances(helper.positions) - earlier).max(axis=1),
+        -trace.delta / 8 * trace.m_s,
+        noise=trace.noise,
+        where=helper.inside & (closest > _FAR_FROM_REQUEST * phi.unit),
+    )
