@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from msp_opt.cli.option_groups import option_group
+from msp_opt.cli.output import note
 from msp_opt.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ class InputSource:
         """Read the instance, and say on standard error what was read."""
         from msp_opt.files.load import load
 
-        return load(self.path, **self.options)
+        return load(self.path, **self.options, report=note)
 
 
 def parse_number(text: str, option: str) -> Decimal:

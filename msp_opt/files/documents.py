@@ -1,7 +1,5 @@
 """From parsed JSON to an instance, a distribution or a solution."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -11,13 +9,12 @@ from typing import Any, TypeVar, get_args
 from msp_opt.errors import InputError
 from msp_opt.files.sources import errors_named
 from msp_opt.model import limits
+from msp_opt.model.distribution import DISTRIBUTION_FORMAT, Distribution
 from msp_opt.model.instance import INSTANCE_FORMAT, Instance
 from msp_opt.model.numbers import describe, exact
 from msp_opt.model.points import Points
 from msp_opt.model.schedule import Problem
 from msp_opt.model.solution import SOLUTION_FORMAT, Claims, Solution, Status, StoppedBy
-
-DISTRIBUTION_FORMAT = "msp-distribution/1"
 
 _Choice = TypeVar("_Choice", bound=str)
 
@@ -53,15 +50,21 @@ def format_of(document: Mapping[str, Any]) -> str:
     raise InputError(f"format: found {describe(declared)}; expected {' or '.join(_KINDS)}")
 
 
+def instance_part(document: dict[str, Any]) -> dict[str, Any]:
+    """The instance inside a solution or another result; any other document as it is."""
+    if str(document.get("format")).startswith(SOLUTION_FORMAT[:-1]):
+        format_of(document)
+    inner = document.get("instance")
+    return inner if isinstance(inner, dict) and "requests" not in document else document
+
+
 def instance_from_document(document: Mapping[str, Any]) -> Instance:
     _check_format(document, INSTANCE_FORMAT)
     _check_keys(document, (*_PARAMETERS, "requests"), ("format", *_OPTIONAL, "projection"))
     return Instance(**_arguments(document))
 
 
-def distribution_from_document(document: Mapping[str, Any]) -> Any:
-    from msp_opt.model.distribution import Distribution
-
+def distribution_from_document(document: Mapping[str, Any]) -> Distribution:
     _check_format(document, DISTRIBUTION_FORMAT)
     _check_keys(document, (*_PARAMETERS, "scenarios"), ("format", *_OPTIONAL))
     scenarios = document["scenarios"]
@@ -131,6 +134,8 @@ def _check_keys(
 def _key_advice(key: str, allowed: Sequence[str]) -> str:
     if key == "k":
         return "leave it out, since k is the length of 'start'"
+    if key in ("type", "features"):
+        return "GeoJSON is not read, so export the points as CSV or GPX"
     spellings = {name.lower(): name for name in allowed}
     for close in get_close_matches(key[:40].strip().lower(), spellings, n=1):
         return f"did you mean {spellings[close]!r}?"

@@ -1,0 +1,20 @@
+"""The `convert` command."""
+
+from msp_opt.cli.input_options import InputSource, reads_input
+from msp_opt.cli.output import JsonFlag, OutputFile, note, show
+
+
+@reads_input
+def convert(source: InputSource, output: OutputFile = None, as_json: JsonFlag = False) -> None:
+    """Turn a trace into an instance file, which is printed unless -o is given."""
+    from msp_opt.files.atomic import check_writable
+    from msp_opt.files.save import save
+
+    if output is not None:
+        check_writable(output)
+    instance = source.load()
+    if output is not None:
+        save(instance, output)
+        note(f"wrote {output}")
+    if as_json or output is None:
+        show(instance, as_json=True)
