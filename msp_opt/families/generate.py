@@ -11,6 +11,7 @@ import numpy as np
 from msp_opt.errors import InputError
 from msp_opt.families import constructions, workloads
 from msp_opt.families.constructions import Construction
+from msp_opt.families.cruel import cruel
 from msp_opt.families.parameters import Parameters, whole
 from msp_opt.model import limits
 from msp_opt.model.distribution import Distribution
@@ -107,8 +108,6 @@ def generate(  # type: ignore[misc]
     if family in _CONSTRUCTIONS:
         return (_all_scenarios if distribution else _one_scenario)(servers, p)
     if family == "cruel":
-        from msp_opt.families.cruel import cruel
-
         instance = cruel(servers, p, {key: v for key, v in opponent.items() if v is not None})
         return Distribution.of(instance) if distribution else instance
     if distribution:

@@ -83,13 +83,13 @@ def _in_cube(
 
 
 def _chase(targets: Floats, hop: float) -> Integers:
-    # The margin outweighs the rounding of the lengths.
-    hop *= 1 - 1e-12
+    # On the line the floats are exact. Elsewhere a margin outweighs the rounding of the lengths.
+    hop = math.floor(hop) if targets.shape[1] == 1 else hop * (1 - 1e-12)
     here = np.zeros(targets.shape[1])
     trail = np.empty(targets.shape, dtype=np.int64)
     for t, target in enumerate(targets):
         distance = math.dist(here, target)
-        here = target if distance <= hop else here + np.trunc((target - here) * (hop / distance))
+        here = target if distance <= hop else here + np.trunc((target - here) / distance * hop)
         trail[t] = here
     return trail
 

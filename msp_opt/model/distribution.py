@@ -70,7 +70,7 @@ class Distribution:
                 raise InputError(f"scenarios[{index}]: {error}") from None
             requests_so_far += self._scenarios[-1].n
             limits.check_count("requests in all scenarios", requests_so_far, limits.MAX_REQUESTS)
-        self.exact_probabilities = _normalised(weights)
+        self.exact_probabilities = normalised(weights, "scenarios")
         self.n = max(scenario.n for scenario in self._scenarios)
 
     @classmethod
@@ -176,19 +176,20 @@ def _read_probability(value: object) -> Fraction:
     return number
 
 
-def _normalised(weights: list[Fraction]) -> tuple[Fraction, ...]:
+def normalised(weights: Sequence[Fraction], place: str) -> tuple[Fraction, ...]:
+    """Probabilities divided by their sum, which must be 1 but for rounding."""
     denominator = 1
     for weight in weights:
         denominator = math.lcm(denominator, weight.denominator)
         if denominator > 10 ** (3 * limits.MAX_EXPONENT):
             raise InputError(
-                "scenarios: the probabilities have no common denominator of at most "
+                f"{place}: the probabilities have no common denominator of at most "
                 f"{3 * limits.MAX_EXPONENT} digits; round them"
             )
     total = sum(weights)
     if abs(total - 1) > _SUM_TOLERANCE:
         raise InputError(
-            f"scenarios: the probabilities sum to {float(total):.12g}; expected 1 to within 1e-9 "
+            f"{place}: the probabilities sum to {float(total):.12g}; expected 1 to within 1e-9 "
             '(a third may be written "1/3")'
         )
     return tuple(weight / total for weight in weights)

@@ -1,0 +1,170 @@
+"""What no online algorithm can beat."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from msp_opt.analysis.certification import Certification, ExpectedRun
+from msp_opt.analysis.compare import applicable
+from msp_opt.analysis.growth import Growth
+from msp_opt.analysis.ratio import Ratio, quotient
+from msp_opt.certificates.tree import proven_intervals
+from msp_opt.errors import InputError
+from msp_opt.families.generate import generate
+from msp_opt.model.distribution import Distribution
+from msp_opt.model.instance import Instance
+from msp_opt.model.lower_bound import CITED_ENDS, Interval, status_of_all
+from msp_opt.model.numbers import Number, describe, round_down, round_up
+from msp_opt.model.scenario_tree import read_delta
+from msp_opt.model.solution import Status, StoppedBy
+from msp_opt.offline.budget import Budget, Progress
+from msp_opt.offline.solve import _budget
+from msp_opt.offline.tree.solve import solve_tree
+from msp_opt.online.catalogue import AlgorithmChoice, GuideChoice, ProjectionChoice
+from msp_opt.online.protocol import Algorithm
+from msp_opt.online.runner import run
+from msp_opt.online.stepper import Stepper
+
+# A decimal of this many digits is the same after a trip through a float.
+_STATED_DIGITS = 15
+
+
+def certify(
+    source: Distribution | Instance | str,
+    *,
+    delta: Number = 0,
+    algorithms: AlgorithmChoice | Iterable[AlgorithmChoice] | None = None,
+    guide: GuideChoice | None = None,
+    projection: ProjectionChoice = "auto",
+    seed: int = 0,
+    time_limit: float | None = None,
+    memory_limit: float = 2,
+    progress: Progress | None = None,
+    **parameters: Any,
+) -> Certification | Growth:
+    """The best that any online algorithm can do against a distribution on the line, with proof.
+
+    Parameters
+    ----------
+    source
+        A distribution, or the name of a construction.
+    delta
+        Online servers move up to (1 + δ)·m_s a step.
+    algorithms, guide, projection, seed
+        The algorithms to run beside the bound, as in `compare`; `[]` for none. `cruel` plays
+        against the first. For `theorem-4` the defaults are its own guide and no projection.
+    time_limit, memory_limit, progress
+        As in `solve`, but with no time limit by default. `progress` gets bounds on the ratio.
+        The exact check and the algorithms' runs come after the time limit.
+    **parameters
+        Those of `generate`. With a list for `x` or `m_c`, the result is a `Growth`; lists for both
+        are paired.
+    """
+    exact_delta, budget = read_delta(delta), _budget(time_limit, 0, memory_limit, progress)
+    if isinstance(algorithms, str | type | Algorithm):
+        algorithms = [algorithms]
+    choices = None if algorithms is None else list(algorithms)
+    if source == "theorem-4" and guide is None:
+        guide, projection = "theorem-4", "off" if projection == "auto" else projection
+    online = {"guide": guide, "delta": delta, "projection": projection, "seed": seed}
+    if source == "cruel":
+        parameters |= online | {"algorithm": choices[0] if choices else "ums"}
+
+    def certified(distribution: Distribution) -> Certification:
+        named = applicable(distribution.instances[0]) if choices is None else choices
+        return _certification(distribution, exact_delta, named, online, budget)
+
+    with budget.catching_interrupts():
+        if not isinstance(source, str):
+            return certified(_given(source, parameters))
+        rows = _rows(parameters)
+        distributions = [generate(source, distribution=True, **row) for row in rows or [parameters]]
+        if not rows:
+            return certified(distributions[0])
+        results = [certified(distributions[0])]
+        results += (certified(each) for each in distributions[1:] if not budget.interrupted)
+        variable = "m_c/m_s" if _is_list(parameters.get("m_c")) else "n"
+        xs = tuple(row.get("x") for row in rows[: len(results)])
+        return Growth(source, variable, xs, tuple(results), budget.interrupted)
+
+
+def _given(source: object, parameters: dict[str, Any]) -> Distribution:
+    for name in parameters:
+        raise InputError(f"{name}: only a construction takes it; a distribution brings its own")
+    if not isinstance(source, Distribution | Instance):
+        raise InputError(f"found {describe(source)}; expected a Distribution or a family's name")
+    return Distribution.of(source) if isinstance(source, Instance) else source
+
+
+def _rows(parameters: dict[str, Any]) -> list[dict[str, Any]]:
+    """The parameters of each row of a growth table, if one is asked for."""
+    lists = {key: list(parameters[key]) for key in ("x", "m_c") if _is_list(parameters.get(key))}
+    lengths = {len(values) for values in lists.values()}
+    if len(lengths) > 1 or 0 in lengths:
+        found = " and ".join(f"{len(values)} values of {key}" for key, values in lists.items())
+        raise InputError(f"found {found}; expected several of one, or as many of both")
+    pairs = zip(*lists.values(), strict=True)
+    return [parameters | dict(zip(lists, values, strict=True)) for values in pairs]
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple | range | np.ndarray)
+
+
+def _certification(
+    distribution: Distribution,
+    delta: Fraction,
+    algorithms: Sequence[AlgorithmChoice],
+    online: dict[str, Any],
+    budget: Budget,
+) -> Certification:
+    # Setting them up shows a wrong name before any long work.
+    for algorithm in algorithms:
+        Stepper(distribution.instances[0], algorithm, **online)
+    proof, stopped_by = solve_tree(distribution, delta, budget)
+    intervals = {
+        name: _stated(interval)
+        for name, interval in proven_intervals(distribution, delta, proof).items()
+    }
+    runs = [
+        _expected_run(distribution, algorithm, online, intervals["expected_optimum"], budget)
+        for algorithm in algorithms
+    ]
+    status = status_of_all(intervals)
+    if budget.interrupted:
+        stopped_by = StoppedBy.INTERRUPT
+    elif status is Status.OPTIMAL:
+        stopped_by = StoppedBy.PROOF
+    elif stopped_by is StoppedBy.PROOF:
+        stopped_by = budget.exhausted() or StoppedBy.GAP
+    cited = {name: getattr(intervals[name], end) for name, end in CITED_ENDS.items()}
+    finished = tuple(run for run in runs if run is not None)
+    return Certification(distribution, delta, status, stopped_by, cited, intervals, proof, finished)
+
+
+def _stated(interval: Interval) -> Interval:
+    low, high = interval
+    if high is not None and low > high:
+        raise RuntimeError("the checker's bound exceeds a feasible cost; please report this bug")
+    upper = None if high is None else round_up(high, _STATED_DIGITS)
+    return Interval(round_down(low, _STATED_DIGITS), upper)
+
+
+def _expected_run(
+    distribution: Distribution,
+    algorithm: AlgorithmChoice,
+    online: dict[str, Any],
+    optimum: Interval,
+    budget: Budget,
+) -> ExpectedRun | None:
+    """None after Ctrl-C."""
+    cost = Fraction(0)
+    for instance, p in zip(distribution.instances, distribution.exact_probabilities, strict=True):
+        if budget.interrupted:
+            return None
+        last = run(instance, algorithm, **online)
+        cost += p * last.exact_cost.total
+    ratio = Ratio(quotient(cost, optimum.high or Fraction(0)), quotient(cost, optimum.low))
+    return ExpectedRun(last.algorithm, last.guide, last.projection, float(cost), ratio)

@@ -1,0 +1,51 @@
+"""The `generate` command."""
+
+from typing import Annotated, Any
+
+import typer
+
+from msp_opt.cli.family_options import takes_family
+from msp_opt.cli.output import JsonFlag, OutputFile, note, show
+from msp_opt.cli.run_options import prints_to_stderr
+
+
+@takes_family
+def generate(
+    family: Annotated[
+        str,
+        typer.Argument(
+            metavar="FAMILY",
+            help="theorem-1, theorem-2, theorem-3, theorem-4, cruel, walk, hotspots, commuter "
+            "or uniform.",
+        ),
+    ],
+    parameters: dict[str, Any],
+    distribution: Annotated[
+        bool, typer.Option("--distribution", help="All scenarios of a construction, not one.")
+    ] = False,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seed of whatever is random.")] = 0,
+    algorithm: Annotated[
+        str | None, typer.Option(metavar="A", help="The algorithm that cruel plays against: ums.")
+    ] = None,
+    guide: Annotated[str | None, typer.Option(metavar="G", help="Its guide, as in run.")] = None,
+    delta: Annotated[float | None, typer.Option(metavar="X", help="Its extra speed: 0.5.")] = None,
+    projection: Annotated[str | None, typer.Option(metavar="P", help="Its projection.")] = None,
+    output: OutputFile = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Make an instance or a distribution, which is printed unless -o is given."""
+    from msp_opt.families.generate import generate
+    from msp_opt.files.atomic import check_writable
+    from msp_opt.files.save import save
+
+    if output is not None:
+        check_writable(output)
+    opponent = {"algorithm": algorithm, "guide": guide, "delta": delta, "projection": projection}
+    options = parameters | opponent | {"distribution": distribution, "seed": seed}
+    with prints_to_stderr():
+        result = generate(family, **options)
+    if output is not None:
+        save(result, output)
+        note(f"wrote {output}")
+    if as_json or output is None:
+        show(result, as_json=True)

@@ -1,0 +1,1 @@
+"""The best online algorithm against a distribution on the line."""
