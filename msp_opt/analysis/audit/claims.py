@@ -50,7 +50,7 @@ def _slow_servers(subject: Subject) -> str | None:
     return None if subject.run.delta > 0 else "They need δ > 0."
 
 
-def _same_start(subject: Subject) -> str | None:
+def _common_start(subject: Subject) -> str | None:
     apart = subject.run.instance.exact.start != subject.instance.exact.start
     return "The online servers start apart from the offline ones." if apart else None
 
@@ -90,14 +90,15 @@ def _fast(family: Family, augmented: bool) -> Rule:
             )
         return findings
 
-    return Rule(family, (_analysed, fast_servers, _same_start), check)
+    return Rule(family, (_analysed, fast_servers, _common_start), check)
 
 
 def _slow_theorem(subject: Subject) -> Findings:
     psi, bound = subject.psi, subject.guide.bound
     movement = slow.lemma_16(psi) if subject.family == "ums" else slow.lemma_24(psi)
     findings = Findings(slow.slow_theorem(psi, subject.phi, movement))
-    if subject.steps_only:
+    # From starts apart, the ratio would measure only the way between them.
+    if subject.steps_only or _common_start(subject):
         return findings
     optimum = subject.optimum.interval(subject.trace.n)
     if bound is None:
