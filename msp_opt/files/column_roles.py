@@ -72,7 +72,7 @@ def axis_of(name: str) -> str | None:
 
 
 def is_unit(cell: str) -> bool:
-    return not _words(cell) or "degrees_" in cell
+    return _words(cell) in ([], ["unit"], ["units"]) or cell.startswith("degrees_")
 
 
 def named_coordinates(sheet: Sheet, columns: Sequence[str]) -> Coordinates:
@@ -158,7 +158,7 @@ def _choices_by_name(sheet: Sheet) -> list[Coordinates]:
         return (exact or found)[:2]
 
     lat, lon, x, y, z = map(columns, _AXES)
-    heights = [(index,) for index in z] or [()]
+    heights: list[tuple[int, ...]] = [(index,) for index in z] or [()]
     choices = [Coordinates(degrees=(a, b)) for a in lat for b in lon]
     choices += [Coordinates((a, b, *height)) for a in x for b in y for height in heights]
     numbered = {
@@ -180,7 +180,7 @@ def _choices_by_content(sheet: Sheet, time: Sequence[int]) -> list[Coordinates]:
         others = [
             index
             for index in others
-            if index not in labels and "".join(_words(sheet.names[index])) not in _COUNTERS
+            if index not in labels and "".join(_words(sheet.names[index])) not in _COUNTERS + _TIMES
         ]
     numeric = [index for index in others if _mostly(is_number, sheet.values(index))]
     if sheet.has_header:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from array import array
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
@@ -13,6 +14,7 @@ from msp_opt.files.sources import encoding_of
 from msp_opt.files.table_layout import SPACES, Layout, detect_layout, split_lines
 
 _SAMPLE_ROWS = 200
+_MOST_LISTED = 5
 _SAMPLE_CHARACTERS = 2**17
 _LONGEST_LINE = 2**18
 _LINE_WITH_A_DIGIT = re.compile(rb"[\r\n][^#\d\r\n]*\d[^\r\n]*")
@@ -35,7 +37,7 @@ def read_table(
     if most_rows is not None:
         _check_row_count(data, most_rows, layout.first_line)
     if layout.title_lines:
-        numbers = shortened([str(number) for number in layout.title_lines], 5)
+        numbers = shortened([str(number) for number in layout.title_lines], _MOST_LISTED)
         remarks.notes.append(f"skipped as a title: line {numbers}")
     rows = _rows(_lines(data, encoding), layout, remarks)
     sample = list(islice(rows, _SAMPLE_ROWS))
@@ -88,12 +90,15 @@ def _check_row_count(data: bytes, most_rows: int, first_line: int) -> None:
 
 def _rows(lines: Iterator[str], layout: Layout, remarks: Remarks) -> Iterator[Row]:
     skipped, width = layout.first_line - 1, layout.width
-    short_lines = []
+    short_lines, passed_over = array("q"), list[str]()
     number, cells = 0, [""]
     try:
         for number, cells in split_lines(islice(lines, skipped, None), layout.delimiter):
             if len(cells) != width or not cells[0][:1].isdigit():
                 if _is_filler(cells, layout):
+                    # An empty row is no news, unless it may be the one column's missing value.
+                    if (any(cells) or width == 1) and len(passed_over) < _MOST_LISTED:
+                        passed_over.append(str(number + skipped))
                     continue
                 if len(cells) < width:
                     short_lines.append(number + skipped)
@@ -104,6 +109,9 @@ def _rows(lines: Iterator[str], layout: Layout, remarks: Remarks) -> Iterator[Ro
         raise InputError(
             f"line {line}: found a row that cannot be split into cells ({error}); check its quotes"
         ) from None
+    if passed_over:
+        listed = ", ".join(passed_over) + ", ..." * (len(passed_over) == _MOST_LISTED)
+        remarks.notes.append(f"skipped as holding no request: line {listed}")
     if short_lines and layout.header and layout.header[-1]:
         remarks.warnings.append(
             f"{counted(len(short_lines), 'row')}, the first on line {short_lines[0]}, had fewer "
@@ -112,8 +120,10 @@ def _rows(lines: Iterator[str], layout: Layout, remarks: Remarks) -> Iterator[Ro
 
 
 def _is_filler(cells: list[str], layout: Layout) -> bool:
-    """An empty row, a comment, or the header again where two files were joined."""
+    """An empty row, a comment, a row of totals, or the header again where files were joined."""
     if not "".join(cells).strip() or ("#" in cells[0] and layout.is_comment(cells)):
+        return True
+    if cells[0].rstrip(": ").lower() in ("total", "totals", "sum", "summe"):
         return True
     header = layout.header
     return header is not None and cells[0].strip("\ufeff ") == header[0] and cells[1:] == header[1:]

@@ -11,6 +11,7 @@ from msp_opt.files.sources import errors_named
 from msp_opt.model import limits
 from msp_opt.model.distribution import DISTRIBUTION_FORMAT, Distribution
 from msp_opt.model.instance import INSTANCE_FORMAT, Instance
+from msp_opt.model.lower_bound import LOWER_BOUND_FORMAT
 from msp_opt.model.numbers import describe, exact
 from msp_opt.model.points import Points
 from msp_opt.model.schedule import Problem
@@ -24,6 +25,7 @@ _STATED_NUMBERS = ("cost", "movement", "service", "lower_bound")
 _KINDS = {
     INSTANCE_FORMAT: "an instance",
     DISTRIBUTION_FORMAT: "a distribution (which `certify` reads)",
+    LOWER_BOUND_FORMAT: "a lower bound (which `verify` reads)",
     SOLUTION_FORMAT: "a solution (which `verify` reads)",
 }
 _IF_MISSING = {
@@ -75,7 +77,7 @@ def distribution_from_document(document: Mapping[str, Any]) -> Distribution:
         with errors_named(f"scenarios[{index}]"):
             _check_keys(_object(scenario), ("probability", "requests"), ())
     pairs = [(scenario["probability"], scenario["requests"]) for scenario in scenarios]
-    return Distribution(**_arguments(document) | {"scenarios": pairs})
+    return Distribution(**_arguments({**document, "scenarios": pairs}))
 
 
 def solution_from_document(document: Mapping[str, Any]) -> Solution:

@@ -21,6 +21,7 @@ _SLIPS = (
     (r"", r"//|/\*|#", "JSON has no comments"),
     (r"", r"['‘’“”]", 'write plain double quotes (")'),
     (r"", r"\w+\s*:", "put the key in double quotes"),
+    (r"", r"\\", "write a backslash twice, and save the file as UTF-8"),
     (r"", r"None|inf", "write null for no speed limit"),
     (r"[^\d]", r"[-+]?\.\d|\+\d", "write a number as in 0.5, with a leading digit and no plus"),
 )

@@ -17,7 +17,7 @@ DecimalMark: TypeAlias = Literal["point", "comma"]
 # A float tells apart all decimals of up to 15 digits.
 _FLOAT_DIGITS = 15
 _SIGNS = {"point": (".", ","), "comma": (",", ".")}
-_LOOKALIKES = str.maketrans("−–\xa0\u202f\u2009’", "--   '")
+_LOOKALIKES = str.maketrans("−–－\xa0\u202f\u2009’．０１２３４５６７８９", "---   '.0123456789")
 _PATTERNS = {
     mark: re.compile(
         rf"[-+]?(?=[{point}]?\d)(?:\d*|[1-9]\d{{0,2}}([{group} '])\d{{3}}(?:\1\d{{3}})*)"

@@ -12,7 +12,10 @@ from msp_opt.model.limits import MAX_REQUESTS
 # The line of the file on which a row stands, and its cells.
 Row: TypeAlias = tuple[int, list[str]]
 
-MISSING = frozenset(["", "-", "--", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"])
+_SPREADSHEET_ERRORS = ["#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv"]
+MISSING = frozenset(
+    ["", "-", "--", "?", "na", "n/a", "nan", "nat", "null", "none", "\\n", *_SPREADSHEET_ERRORS]
+)
 
 
 @dataclass

@@ -58,7 +58,8 @@ def read_bytes(source: Source) -> bytes:
     if not data or data.isspace():
         raise InputError("found an empty file; expected an instance or a trace")
     if b"\0" in data:
-        raise InputError(f"byte {data.index(0):,}: found binary data; expected text")
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise InputError(f"line {line}: found a zero byte, as in binary data; expected text")
     return data
 
 

@@ -35,9 +35,12 @@ class Layout:
 
     def is_comment(self, cells: Sequence[str]) -> bool:
         """Whether a row is a comment, and not data with a first cell such as #12 or #N/A."""
-        if not cells[0].lstrip().startswith("#"):
+        first = cells[0].strip()
+        if not first.startswith("#") or is_missing(first):
             return False
-        return cells[0].strip() == "#" or not _is_data(cells, self.typed)
+        if len(cells) != self.width or 0 in self.typed:
+            return True
+        return _is_prose(cells) and not any(map(_is_value, cells))
 
 
 def split_lines(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
@@ -94,6 +97,8 @@ def _rows(lines: dict[int, str], delimiter: str) -> list[Row]:
 def _is_value(cell: str) -> bool:
     if len(cell) > 60:
         return is_number(cell)
+    if cell.lower().lstrip("+-") in ("inf", "infinity"):
+        return True
     is_degrees = is_angle(cell) and not cell.isalnum()
     return is_number(cell) or is_degrees or has_date(cell) or has_clock(cell)
 
@@ -163,7 +168,8 @@ def _header_position(rows: list[Row], typed: Sequence[int], wanted: Sequence[str
     seen_data = False
     for position, (_, cells) in enumerate(rows):
         if _is_data(cells, typed):
-            if known is not None:
+            # A line such as "Points,3" may yet be part of a title.
+            if known is not None or all(map(_is_value, filter(None, cells))):
                 break
             seen_data = True
         elif _could_be_header(cells, typed):
@@ -193,10 +199,10 @@ def _is_data(cells: Sequence[str], typed: Sequence[int]) -> bool:
 
 
 def _could_be_header(cells: Sequence[str], typed: Sequence[int]) -> bool:
+    named = [cells[i] for i in typed if i < len(cells) and not is_missing(cells[i])]
+    if len({axis_of(name) for name in named if not _is_value(name)} - {None}) > 1:
+        return True
     if any(map(_is_value, cells)) or re.match(r"[-+.]?\d", cells[0]):
-        return False
-    named = [i for i in typed if i < len(cells) and not is_missing(cells[i])]
-    if len(named) == 1 and cells[named[0]].lower().lstrip("+-") in ("inf", "infinity"):
         return False
     # The column of row numbers that pandas writes has no name.
     return not typed or 2 * len(named) > len(typed) or (not cells[0] and bool(named))

@@ -86,8 +86,9 @@ def read_counts(column: Column, mark: DecimalMark) -> Times:
 def read_dates(column: Column, order: DateOrder | None, *, default_utc: bool = False) -> Times:
     """Times that are dates, clock times or both."""
     reading = ""
+    cells = (f"{c[:8]}T{c[8:]}" if c.isdigit() and len(c) > 8 else c for c in column.cells)
     try:
-        moments = list(map(datetime.fromisoformat, column.cells))
+        moments = list(map(datetime.fromisoformat, cells))
     except ValueError:
         moments, reading = _read_spelt(column, order)
     zoned = [moment.tzinfo is not None for moment in moments]

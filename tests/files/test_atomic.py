@@ -1,0 +1,32 @@
+import os
+
+import pytest
+
+from msp_opt import InputError
+from msp_opt.files.atomic import check_writable, write_atomically
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "a").write_text("old")
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(InputError, match="No space"):
+        write_atomically(tmp_path / "a", "new")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_link_and_the_permissions_survive(tmp_path):
+    target, link = tmp_path / "a", tmp_path / "link"
+    target.touch(mode=0o600)
+    link.symlink_to(target)
+    write_atomically(link, b"new")
+    assert link.is_symlink()
+    assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", 0o600)
+
+
+@pytest.mark.parametrize("name", ["", "absent/a.json"])
+def test_an_unwritable_path_is_refused_beforehand(tmp_path, name):
+    with pytest.raises(InputError, match="folder"):
+        check_writable(tmp_path / name)

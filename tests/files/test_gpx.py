@@ -1,0 +1,73 @@
+import re
+
+import pytest
+
+from msp_opt import InputError
+
+
+def point(tag, lat, time=None):
+    inner = f"<time>2024-01-01T10:{time:02}:00Z</time>" if time is not None else ""
+    return f'<{tag} lat="{lat}" lon="13">{inner}</{tag}>\n'
+
+
+def gpx(body, version="1/1"):
+    head = '<?xml version="1.0" encoding="UTF-8"?>\n'
+    return f'{head}<gpx xmlns="http://www.topografix.com/GPX/{version}">\n{body}</gpx>'
+
+
+def track(*segments):
+    return "<trk><name>é</name>" + "".join(f"<trkseg>{s}</trkseg>" for s in segments) + "</trk>"
+
+
+A, B, C = (point("trkpt", 45 + i / 100, i) for i in range(3))
+TRACK = gpx(track(A + B + C))
+UNTIMED = re.sub("<time>.*</time>", "", A + B + C)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TRACK,
+        "\n  " + TRACK,
+        TRACK.replace("UTF-8", "UTF-16").encode("utf-16"),
+        TRACK.replace("UTF-8", "windows-1252").encode("cp1252"),
+        re.sub(r"<(/?)(?=\w)", r"<\1g:", TRACK).replace("xmlns", "xmlns:g"),
+        TRACK.replace("00Z", "00", 1),
+        gpx(track(A + B + C), version="1/0"),
+        gpx(track(C, "", A) + track(B)),
+        gpx(point("wpt", 10) + track(A + B + C)),
+        gpx(track(UNTIMED)),
+        gpx(track(point("trkpt", 45, 9) + point("trkpt", 45.01) + C)),
+        gpx(f"<rte>{UNTIMED}</rte>".replace("trkpt", "rtept")),
+        gpx(UNTIMED.replace("trkpt", "wpt")),
+        TRACK.replace("</time>", "</time><extensions><x:time>1</x:time></extensions>"),
+    ],
+)
+def test_every_layout_gives_the_same_points(read, content):
+    assert read(content, "a.gpx") == read("lat,lon\n45,13\n45.01,13\n45.02,13\n")
+
+
+def test_a_track_can_be_picked(read):
+    content = gpx(track(A, B) + track(C))
+    read(content)
+    assert "--where track=1 picks one" in read.said
+    assert read(content, where={"track": 1}).n == 2
+    assert read(content, where={"track": 1, "segment": 2}).n == 1
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('<!DOCTYPE gpx [<!ENTITY a "45">]><gpx><wpt lat="&a;" lon="1"/></gpx>', "entities"),
+        ('<!DOCTYPE gpx SYSTEM "gpx.dtd"><gpx><wpt lat="4&a;5" lon="1"/></gpx>', "entities"),
+        (TRACK[:-20], "line 6.*damaged XML"),
+        (gpx(track(A + '<trkpt lat="45"/>')), "line 4, column lon.*--drop-missing"),
+        (gpx(f"<trk>{A}</trk>"), "stray <trkpt>"),
+        (gpx(""), "no track point"),
+        ("<kml></kml>", "expected <gpx>"),
+        (gpx("<a>" * 40), "32 levels"),
+    ],
+)
+def test_bad_gpx_is_refused(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
