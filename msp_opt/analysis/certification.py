@@ -15,7 +15,7 @@ _LISTED_SCENARIOS = 16
 
 @dataclass(frozen=True)
 class ExpectedRun:
-    """One algorithm's expected cost, and that over E[OPT]. A random algorithm runs with one seed."""
+    """One algorithm's expected cost, and that over E[OPT]. A random one runs with one seed."""
 
     algorithm: str
     guide: str | None

@@ -154,8 +154,8 @@ def _best_step(net: Network, values: Floats, here: int, weight: float) -> int:
 
 @compiled
 def _pays(net: Network, weights: Floats, prices: Floats, v: int, i: int) -> bool:
-    distance = abs(net.positions[i] - net.requests[v])
-    return bool(distance == 0 or weights[v] * distance < prices[v])
+    """Ties pay, so that the requests of a scenario with no weight are answered too."""
+    return bool(weights[v] * abs(net.positions[i] - net.requests[v]) <= prices[v])
 
 
 @compiled
