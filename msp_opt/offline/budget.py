@@ -25,9 +25,15 @@ class Budget:
     progress: Progress | None = None
     interrupted: bool = False
     began: float = field(default_factory=time.monotonic)
+    reserved: float = 0.0
+
+    def reserve(self, seconds: float) -> None:
+        """Set time aside for checking the result, but leave the search at least half."""
+        self.reserved = min(seconds, self.seconds / 2)
 
     def seconds_left(self) -> float:
-        return 0.0 if self.interrupted else self.seconds - (time.monotonic() - self.began)
+        spent = time.monotonic() - self.began
+        return 0.0 if self.interrupted else self.seconds - self.reserved - spent
 
     def exhausted(self, reserve: float = 0.0) -> StoppedBy | None:
         """Why to stop now, if `reserve` seconds are needed to finish off."""

@@ -10,7 +10,7 @@ from msp_opt.model.points import Floats
 from msp_opt.offline.budget import Budget
 
 # HiGHS ignores Ctrl-C while it runs, so long runs are cut into slices of this many seconds.
-_SLICE_SECONDS = 0.5
+_SLICE_SECONDS = 1.0
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 _Status = highspy.HighsModelStatus
 

@@ -5,7 +5,8 @@ The prices settle where a server collects one request in k. They come within abo
 which saves the linear programme most of its work.
 """
 
-import math
+import time
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +18,11 @@ from msp_opt.offline.line.sweeps import Physics
 
 _Table = NDArray[np.float32]
 
-_STEPS = 300
-_AVERAGED_STEPS = 60
-_FIRST_RATE, _LAST_RATE = 0.25, 0.006
-_CELLS_A_HOP = 3
+_FEWEST_STEPS, _MOST_STEPS = 300, 600
+_AVERAGED_SHARE = 0.2
+_SHARE_OF_TIME = 1 / 3
+_FIRST_RATE, _LAST_RATE = 0.25, 0.004
+_CELLS_A_HOP = 4
 _MOST_CELLS = 1024
 _MOST_ENTRIES = 2**26
 _FAR = 1e30
@@ -30,7 +32,9 @@ def first_prices(start: Floats, requests: Floats, physics: Physics, budget: Budg
     n, k = len(requests), len(start)
     hop = float(np.abs(np.diff(requests, prepend=start[0])).mean()) or physics.span / n
     most_cells = min(_MOST_CELLS, _MOST_ENTRIES // n)
-    pitch = _pitch(max(hop / _CELLS_A_HOP, physics.span / most_cells), physics.reach)
+    pitch = _pitch(
+        max(min(hop / _CELLS_A_HOP, physics.reach), physics.span / most_cells), physics.reach
+    )
     cells = round(physics.span / pitch) + 1
     # A server slower than a cell a step moves in some steps only.
     speed = physics.reach / pitch
@@ -41,15 +45,26 @@ def first_prices(start: Floats, requests: Floats, physics: Physics, budget: Budg
 
     distinct, counts = np.unique(homes, return_counts=True)
     shares, targets = counts / k, requests / pitch
-    prices, total = np.full(n, max(hop / pitch, 1.0)), np.zeros(n)
-    for step, rate in enumerate(np.geomspace(_FIRST_RATE, _LAST_RATE, _STEPS)):
-        if budget.exhausted(reserve=budget.seconds / 2 if budget.seconds < math.inf else 0):
-            return prices * pitch
+    prices, total, averaged = np.full(n, max(hop / pitch, 1.0)), np.zeros(n), 0
+    for progress in _progress(min(max(n, _FEWEST_STEPS), _MOST_STEPS), budget):
+        rate = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress
         _fill(table, padded, targets, prices, strides, physics.D)
         _adjust(table, targets, prices, strides, physics.D, distinct.copy(), shares, k, rate)
-        if step >= _STEPS - _AVERAGED_STEPS:
+        if progress >= 1 - _AVERAGED_SHARE:
             total += prices
-    return total * (pitch / _AVERAGED_STEPS)
+            averaged += 1
+    return pitch * (total / averaged if averaged else prices)
+
+
+def _progress(steps: int, budget: Budget) -> Iterator[float]:
+    """From 0 to 1 in so many steps, or in fewer if time is short."""
+    began, seconds = time.monotonic(), _SHARE_OF_TIME * budget.seconds_left()
+    for step in range(steps):
+        elapsed = time.monotonic() - began
+        if elapsed >= seconds or budget.interrupted:
+            return
+        # A margin keeps the steps, and so the prices, the same from run to run while time allows.
+        yield max(step / steps, 1.1 * elapsed / seconds - 0.1)
 
 
 def _pitch(wanted: float, reach: float) -> float:

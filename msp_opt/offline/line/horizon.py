@@ -1,12 +1,12 @@
 """A schedule and prices for the whole instance, improved window by window.
 
 The simplex method slows down on long instances, so it sees only windows. What lies outside a
-window reaches it through the one-server value functions at its two ends. Solving a window can
-then only raise the bound of the whole. Where a gap remains, the windows double.
+window reaches it through the one-server value functions at its two ends, so that solving a window
+can only raise the bound of the whole. Where a gap remains, the windows double.
 """
 
-from collections.abc import Iterator
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,194 +15,184 @@ from msp_opt.model.solution import StoppedBy
 from msp_opt.offline.budget import Budget
 from msp_opt.offline.line.ascent import first_prices
 from msp_opt.offline.line.master import Gate
-from msp_opt.offline.line.paths import chase, plain_schedule, step_costs, value_changes
 from msp_opt.offline.line.pieces import evaluate, flat, levelled
-from msp_opt.offline.line.sweeps import Physics, advanced, function_at, sweep
+from msp_opt.offline.line.scaling import Scaled
+from msp_opt.offline.line.sweeps import Sweep, advanced, function_at, sweep, totals_along
+from msp_opt.offline.line.trail import Trail
 from msp_opt.offline.line.window import Window, gates_at
-import os
 
-_FIRST_WINDOW = int(os.environ.get("W", 1000))
-_OVERLAP = float(os.environ.get("O", 0.2))
-V = os.environ.get("V")
+_Steps: TypeAlias = tuple[int, int]
+
+_FIRST_WINDOW = 400
+_STEPS_A_SERVER = 32
+_OVERLAP = 0.2
 _SWEEP_CHUNK = 256
-_BYTES_A_PIECE = 32 * 8
+# A window holds three sweeps, whose arrays double as they grow, and its linear programme.
+_BYTES_A_PIECE = 256
 _BYTES_A_REQUEST = 8000
+# Where the quantum is too fine for floats, these shares of the cost stand in for it.
+_CLOSED, _NOT_WORTH_A_PASS = 1e-12, 1e-10
 
 
 class Horizon:
-    """`trail[t]` holds the sorted positions after step t, and is feasible at all times."""
-
-    def __init__(
-        self, start: Floats, requests: Floats, physics: Physics, quantum: float, budget: Budget
-    ) -> None:
-        self._requests, self._physics, self._budget = requests, physics, budget
-        self._quantum = quantum
-        self._n, self._k = len(requests), len(start)
-        self.trail = plain_schedule(np.sort(start), requests, physics)
-        self._costs = step_costs(self.trail, requests, physics.D)
+    def __init__(self, scaled: Scaled, budget: Budget) -> None:
+        self._scaled, self._budget = scaled, budget
+        self._requests, self._physics = scaled.requests, scaled.physics
+        self._n, self._k = len(scaled.requests), len(scaled.start)
+        self.trail = Trail(scaled.start, scaled.requests, scaled.physics)
         self.prices = np.zeros(self._n)
+        # The size of the value function at each step: a guess until a sweep has been there.
+        self.pieces = np.full(self._n, int(min(self._physics.span + 1, self._n, 1000)))
         self._bound = 0.0
-        self._cost = float(self._costs.sum())
-        self.pieces = np.zeros(self._n, dtype=np.int64)
 
     def improve(self) -> StoppedBy:
         """Work until the gap is closed, as far as floats can tell, or the budget is spent."""
-        self.prices = first_prices(self.trail[0], self._requests, self._physics, self._budget)
-        size, first_pass = max(_FIRST_WINDOW, 16 * self._k), True
-        slacks = np.full(self._n, np.inf)
+        if not self._done():
+            self.prices = first_prices(
+                self._scaled.start, self._requests, self._physics, self._budget
+            )
+        size = max(_FIRST_WINDOW, _STEPS_A_SERVER * self._k)
+        windows, repairing = _tiling(self._n, size), False
         while not self._done():
-            windows = list(self._windows(slacks, size))
-            if V:
-                print(
-                    size,
-                    len(windows),
-                    self._bound,
-                    self._cost,
-                    (slacks > 1e-6).sum(),
-                    self._budget.seconds_left(),
-                )
-            if not first_pass and self._bytes_needed(windows) > self._budget.memory_bytes:
+            whole = windows == [(0, self._n)]
+            futures = {self._n: flat(self._physics.span)} if whole else self._look_back(windows)[0]
+            if max(map(self._bytes_needed, windows)) > self._budget.memory_bytes:
                 return StoppedBy.MEMORY_LIMIT
-            self._solve_windows(windows, pin_exits=not first_pass)
-            if windows == [(0, self._n)] or self._budget.exhausted():
+            self._solve_windows(windows, futures, repairing)
+            if whole or self._done():
                 break
-            slacks = self._slacks()
-            size, first_pass = 2 * size, False
+            slacks = self._look_back([])[1]
+            if slacks.sum() <= min(_NOT_WORTH_A_PASS * self.trail.cost, self._error()):
+                break
+            size, repairing = 2 * size, True
+            loose = np.flatnonzero(slacks >= min(slacks.max(), 10 * self._physics.noise))
+            windows = _covering(loose.tolist(), self._n, size)
         return self._budget.exhausted() or StoppedBy.GAP
 
-    def checkable_prices(self) -> Floats:
-        return self.prices
-
-    def spare(self) -> float:
-        """How much of the bound may be lost when the prices are rounded."""
-        return max(0.01 * self._quantum, 1e-12 * self._cost)
-
     def _done(self) -> bool:
-        return self._closed(self._bound, self._cost) or self._budget.exhausted() is not None
+        return self._closes(self.trail.cost) or self._budget.exhausted() is not None
 
-    def _closed(self, bound: float, cost: float) -> bool:
-        error = self._error(self._n)
-        return cost < np.inf and (
-            cost - bound <= max(0.9 * self._quantum - error, min(error, 1e-11 * cost))
-            or self._budget.gap_reached(bound - error, cost)
-        )
+    def _closes(self, cost: float) -> bool:
+        """Whether the bound would settle the matter for a schedule of this cost."""
+        allowed = max(0.9 * self._scaled.quantum - self._error(), _CLOSED * cost)
+        return cost - self._bound <= max(allowed, 0.999 * self._budget.gap * cost) < np.inf
 
-    def _error(self, steps: int) -> float:
-        """Roughly the most that rounding adds up to over so many steps."""
-        return self._physics.noise * steps
+    def _error(self) -> float:
+        """Roughly the most that rounding adds up to in a sweep."""
+        return self._physics.noise * self._n
 
-    def _windows(self, slacks: Floats, size: int) -> Iterator[tuple[int, int]]:
-        """Overlapping windows that have every step with slack well inside."""
-        n, margin = self._n, int(size * _OVERLAP)
-        if n <= 1.25 * size:
-            yield 0, n
-            return
-        first_pass = slacks[0] == np.inf
-        covered = 0
-        for t in np.flatnonzero(slacks >= min(slacks.max(), 10 * self._physics.noise)).tolist():
-            if t >= covered:
-                begin = t if first_pass else max(0, t - size // 2)
-                end = n if begin + 1.25 * size >= n else begin + size
-                covered = n if end == n else end - margin
-                yield begin, end
+    def _bytes_needed(self, window: _Steps) -> int:
+        pieces = self.pieces[slice(*window)]
+        return _BYTES_A_PIECE * int(pieces.sum()) + _BYTES_A_REQUEST * len(pieces)
 
-    def _bytes_needed(self, windows: list[tuple[int, int]]) -> int:
-        return max(
-            _BYTES_A_PIECE * int(self.pieces[begin:end].sum()) + _BYTES_A_REQUEST * (end - begin)
-            for begin, end in windows
-        )
-
-    def _solve_windows(self, windows: list[tuple[int, int]], pin_exits: bool) -> None:
-        futures = self._futures([end for _, end in windows], windows[0][0] > 0 or len(windows) > 1)
-        entries, now = gates_at(self.trail[0]), 0
+    def _solve_windows(
+        self, windows: list[_Steps], futures: dict[int, Floats], repairing: bool
+    ) -> None:
+        entries, now = gates_at(self.trail.rows[0]), 0
         for begin, end in windows:
             entries = [Gate(self._advanced(g.cost, now, begin), g.servers) for g in entries]
             now = begin
             if self._done():
                 return
-            self._solve_window(begin, end, entries, futures[end], pin_exits and end < self._n)
+            self._solve_window(begin, end, entries, futures[end], repairing and end < self._n)
 
     def _solve_window(
         self, begin: int, end: int, entries: list[Gate], future: Floats, pin_exits: bool
     ) -> None:
-        window = Window(
-            self._requests[begin:end], self.prices[begin:end], self._physics, self._budget
-        )
-        whole, free_exit = end - begin == self._n, [Gate(future, self._k)]
-        window.connect(entries, free_exit)
-        initial = window.price(self.prices[begin:end].copy(), np.zeros(1))
-        offset = 0.0 if whole else self._bound - initial.bound
+        """First the prices, with servers free to enter and leave anywhere at its value; then the
+        schedule, which must join the rest of the trail."""
+        prices, whole = self.prices[begin:end].copy(), end - begin == self._n
+        window = Window(self._requests[begin:end], prices, self._physics, self._budget)
+        exits = [Gate(future, self._k)]
+        window.connect(entries, exits)
+        initial = window.price(prices, np.zeros(1))
+        self._count_pieces(initial.future, begin)
+        outside = 0.0 if whole else self._bound - initial.bound
+        tolerance = min(_CLOSED * prices.sum(), 0.01 * self._error())
 
         def solved(bound: float, cost: float) -> bool:
-            return cost - bound <= self._error(end - begin)
+            return cost - bound <= tolerance
 
-        def reported(bound: float, cost: float) -> bool:
-            self._bound = bound + offset
-            self._budget.report(self._bound, min(cost, self._cost) if whole else self._cost)
-            return self._closed(bound, cost) if whole else solved(bound, cost)
+        def settled(bound: float, cost: float) -> bool:
+            self._bound = bound + outside
+            if (
+                whole
+                and cost < self.trail.cost - tolerance
+                and (rows := window.positions()) is not None
+            ):
+                self.trail.adopt(0, rows, only_if_better=True)
+            self._report()
+            return solved(bound, cost) or self._closes(self.trail.cost)
 
-        best = window.optimise(initial, reported)
+        best = window.optimise(initial, settled)
         self.prices[begin:end] = best.prices
-        positions, before, after = window.positions(), self.trail[begin], self.trail[end]
-        if positions is None:
+        rows, before, after = window.positions(), self.trail.rows[begin], self.trail.rows[end]
+        if rows is None or self._closes(self.trail.cost):
             return
-        if (positions[0] != before).any() or (pin_exits and (positions[-1] != after).any()):
-            exits = gates_at(after) if pin_exits else free_exit
+        if (rows[0] != before).any() or (pin_exits and (rows[-1] != after).any()):
+            refunds = np.zeros(1)
+            if pin_exits:
+                exits = gates_at(after)
+                refunds = np.array([-evaluate(future, x) for x in np.unique(after)])
             window.connect(gates_at(before), exits)
-            window.allow_passage(before, after if pin_exits else before)
-            refunds = [-evaluate(future, gate.cost[0, 0]) if pin_exits else 0.0 for gate in exits]
-            window.optimise(window.price(best.prices, np.array(refunds)), solved)
-            positions = window.positions()
-        if positions is not None:
-            self._adopt(begin, positions[1:], only_if_better=pin_exits or end == self._n)
-
-    def _adopt(self, begin: int, positions: Floats, only_if_better: bool) -> None:
-        end = begin + len(positions)
-        if only_if_better:
-            trail = np.concatenate([self.trail[begin : begin + 1], positions])
-            costs = step_costs(trail, self._requests[begin:end], self._physics.D)
-            if costs.sum() > self._costs[begin:end].sum():
-                return
-        self.trail[begin + 1 : end + 1] = positions
-        end = chase(self.trail, begin, end, self._physics.reach)
-        costs = step_costs(self.trail[begin : end + 1], self._requests[begin:end], self._physics.D)
-        self._cost += costs.sum() - self._costs[begin:end].sum()
-        self._costs[begin:end] = costs
+            window.allow_passage(before, after)
+            window.optimise(window.price(best.prices, refunds), solved)
+            rows = window.positions()
+        if rows is not None:
+            self.trail.adopt(begin, rows, only_if_better=pin_exits or end == self._n)
 
     def _advanced(self, cost: Floats, now: int, then: int) -> Floats:
         """The cost of standing somewhere after step `then`, given that after step `now`."""
         for begin in range(now, then, _SWEEP_CHUNK):
             if self._budget.exhausted():
                 break
-            end = min(then, begin + _SWEEP_CHUNK)
-            cost = advanced(cost, self._requests[begin:end], self.prices[begin:end], self._physics)
+            steps = slice(begin, min(then, begin + _SWEEP_CHUNK))
+            cost = advanced(cost, self._requests[steps], self.prices[steps], self._physics)
         return cost
 
-    def _futures(self, times: list[int], needed: bool) -> dict[int, Floats]:
-        if not needed:
-            return {self._n: flat(self._physics.span)}
-        return self._look_back(times)[0]
-
-    def _slacks(self) -> Floats:
-        return self._look_back([])[1]
-
-    def _look_back(self, times: list[int]) -> tuple[dict[int, Floats], Floats]:
-        """Sweep backward: the value of the future after each of `times`, and each step's slack."""
+    def _look_back(self, windows: list[_Steps]) -> tuple[dict[int, Floats], Floats]:
+        """The value of the future at the end of each window, and each step's share of the gap."""
         future = flat(self._physics.span)
-        futures, slacks = {self._n: future}, np.zeros(self._n)
-        stops = sorted({*times, *range(0, self._n, _SWEEP_CHUNK), self._n}, reverse=True)
+        futures, slacks = {self._n: future}, self.trail.step_costs - self.prices
+        ends = {end for _, end in windows}
+        stops = sorted({*ends, *range(0, self._n, _SWEEP_CHUNK), self._n}, reverse=True)
         for end, begin in pairwise(stops):
             if self._budget.exhausted():
                 return futures, slacks
-            steps = slice(begin, end)
-            backward = (self._requests[steps][::-1].copy(), self.prices[steps][::-1].copy())
+            backward = self._requests[begin:end][::-1].copy(), self.prices[begin:end][::-1].copy()
             values = sweep(future, *backward, self._physics)
-            slacks[steps] = self._costs[steps] - self.prices[steps]
-            slacks[steps] += value_changes(values, self.trail[begin : end + 1])
-            self.pieces[steps] = np.diff(values.offsets)[:0:-1]
+            slacks[begin:end] += np.diff(totals_along(values, self.trail.rows[begin : end + 1]))
+            self._count_pieces(values, begin)
             future = levelled(function_at(values, end - begin))
-            if begin in times:
+            if begin in ends:
                 futures[begin] = future
-        self._cost = float(self._costs.sum())
-        self._bound = self._cost - float(slacks.sum())
+        self._bound = self.trail.cost - float(slacks.sum())
+        self._report()
         return futures, slacks
+
+    def _count_pieces(self, future: Sweep, begin: int) -> None:
+        counts = np.diff(future.offsets)[:0:-1]
+        self.pieces[begin : begin + len(counts)] = counts
+
+    def _report(self) -> None:
+        unit = float(self._scaled.unit)
+        self._budget.report(self._bound * unit, self.trail.cost * unit)
+        self._budget.reserve(self._scaled.seconds_a_piece * float(self.pieces.sum()))
+
+
+def _tiling(n: int, size: int) -> list[_Steps]:
+    """Equal windows of about this size over all n steps, each looking into the next."""
+    overlap = int(size * _OVERLAP)
+    count = max(1, round((n - overlap) / (size - overlap)))
+    begins = [(n - overlap) * i // count for i in range(count + 1)]
+    return [(begin, following + overlap) for begin, following in pairwise(begins)]
+
+
+def _covering(steps: list[int], n: int, size: int) -> list[_Steps]:
+    """Windows of this size that have each of `steps` well inside, or one for everything."""
+    windows: list[_Steps] = []
+    for t in steps:
+        if not windows or (windows[-1][1] < n and t >= windows[-1][1] - size * _OVERLAP):
+            begin = max(0, min(t - size // 2, n - size))
+            windows.append((begin, min(n, begin + size)))
+    return [(0, n)] if 2 * size >= n else windows

@@ -16,7 +16,7 @@ from msp_opt.offline.line.sweeps import Physics
 # reduced costs is 1e-11 of it.
 _TYPICAL_COST = 100.0
 _TOLERANCE = 1e-9
-_FIRST_HEADROOM = 0.04
+_FIRST_LEEWAY = 0.02
 _NO_FLOW = 1e-7
 # Any number in (0, 1) rounds a flow, unless flows add up to just that. This is no simple fraction.
 _QUANTILE = 0.381966011
@@ -34,41 +34,53 @@ class Gate:
 
 @dataclass(frozen=True)
 class Flow:
-    """An optimum of the programme. Only if it `covers` all requests is it a mix of schedules."""
+    """An optimum of the programme. Only where no limit on a price binds, so that it
+    `is_unrestrained`, is `cost` that of a mix of schedules."""
 
     cost: float
-    covers: bool
+    is_unrestrained: bool
     prices: Floats
     exit_prices: Floats
     on_arcs: Floats
 
 
 class Master:
-    """Rows: one a request, one a node, one a gate. Columns: arcs, gate passages, and for each
-    request a stand-in whose cost caps its price. A cap is raised whenever it binds."""
+    """Rows: one a request, one a node, one a gate. Columns: arcs, passages through gates, and two
+    a request that buy and sell answers to it.
+
+    Those two keep its price in a narrow range around the first guess, which widens whenever it
+    binds. Left free, prices swing wildly and draw in ten times as many useless arcs.
+    """
 
     def __init__(self, requests: Floats, prices: Floats, physics: Physics) -> None:
         self._requests, self._physics = requests, physics
         n = len(requests)
         typical = max(float(prices.mean()), 1e-6 * physics.span)
         self._unit = typical / _TYPICAL_COST
-        self._lp = LinearProgramme(dual_feasibility_tolerance=_TOLERANCE, simplex_scale_strategy=0)
-        self._lp.add_rows(np.ones(n), np.full(n, np.inf))
-        self._headroom = _FIRST_HEADROOM * (prices + typical) / 2
-        self._caps = prices + self._headroom
-        self._lp.add_columns(self._caps / self._unit, np.arange(n), np.arange(n), np.ones(n))
-        self._rows = self._columns = n
+        self._lp = LinearProgramme(
+            dual_feasibility_tolerance=_TOLERANCE,
+            simplex_scale_strategy=0,
+            simplex_dual_edge_weight_strategy=0,
+        )
+        self._rows, self._columns = 0, 2 * n
+        request_rows = np.tile(self._add_rows(np.ones(n)), 2)
+        self._leeway = np.tile(_FIRST_LEEWAY * (prices + typical) / 2, 2)
+        # What buying costs, then what selling costs: a price never falls below 0.
+        self._limits = np.concatenate([prices, -prices]) + self._leeway
+        self._limits[n:] = np.minimum(self._limits[n:], 0)
+        signs = np.repeat([1.0, -1.0], n)
+        self._lp.add_columns(self._limits / self._unit, np.arange(2 * n), request_rows, signs)
         self._node_rows = np.zeros(0, dtype=np.int64)
         self._arc_columns = np.zeros(0, dtype=np.int64)
         self._binding = np.zeros(0, dtype=np.int64)
-        self._entries: Sequence[Gate] = ()
-        self._exits: Sequence[Gate] = ()
+        self.entries: Sequence[Gate] = ()
+        self.exits: Sequence[Gate] = ()
         self._basis_is_feasible = False
 
     def set_gates(self, entries: Sequence[Gate], exits: Sequence[Gate]) -> None:
-        for gate in (*self._entries, *self._exits):
+        for gate in (*self.entries, *self.exits):
             self._lp.set_row_bounds(gate.row, 0, 0)
-        self._entries, self._exits = entries, exits
+        self.entries, self.exits = entries, exits
         servers = np.array([float(gate.servers) for gate in (*entries, *exits)])
         for gate, row in zip((*entries, *exits), self._add_rows(servers), strict=True):
             gate.row, gate.opened_at = int(row), set()
@@ -81,27 +93,28 @@ class Master:
         self._node_rows = np.concatenate([self._node_rows, fresh])
         self._add_arcs(network, network.arcs[len(self._arc_columns) : network.counts[ARCS]])
         layers = network.nodes[: network.counts[NODES], LAYER]
-        self._open(self._entries, network, np.flatnonzero(layers == 0), 1.0)
-        self._open(self._exits, network, np.flatnonzero(layers > len(self._requests)), -1.0)
+        self._open(self.entries, network, np.flatnonzero(layers == 0), 1.0)
+        self._open(self.exits, network, np.flatnonzero(layers > len(self._requests)), -1.0)
         return self._columns > before
 
     def solve(self, budget: Budget) -> Flow | None:
         n, binding = len(self._requests), self._binding
         if len(binding):
-            self._headroom[binding] *= 1.5
-            self._caps[binding] += self._headroom[binding]
-            self._lp.set_costs(binding, self._caps[binding] / self._unit)
+            self._leeway[binding] *= 2
+            self._limits[binding] += self._leeway[binding]
+            self._limits[n:] = np.minimum(self._limits[n:], 0)
+            self._lp.set_costs(binding, self._limits[binding] / self._unit)
         found = self._lp.solve(budget, primal=self._basis_is_feasible)
         if found is None:
             return None
         self._basis_is_feasible = True
-        self._binding = np.flatnonzero(found.values[:n] > _NO_FLOW)
+        self._binding = np.flatnonzero((found.values[: 2 * n] > _NO_FLOW) & (self._limits != 0))
         duals = found.duals * self._unit
         return Flow(
             cost=found.objective * self._unit,
-            covers=not len(self._binding),
+            is_unrestrained=not len(self._binding),
             prices=duals[:n].clip(0),
-            exit_prices=duals[[gate.row for gate in self._exits]],
+            exit_prices=duals[[gate.row for gate in self.exits]],
             on_arcs=found.values[self._arc_columns],
         )
 

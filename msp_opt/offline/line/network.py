@@ -53,10 +53,9 @@ def add_path(network: Network, layers: Indices, positions: Floats) -> Network:
 
 @compiled
 def add_best_paths(
-    network: Network, past: Sweep, future: Sweep, entries: Floats, limit: float, physics: Physics
+    network: Network, past: Sweep, future: Sweep, entries: Floats, physics: Physics
 ) -> Network:
-    """Add the best path from each of `entries`, and for each request the best path that answers
-    it, if that path's value is at most `limit`.
+    """Add the best path from each of `entries`, and for each request the best that answers it.
 
     `past` holds a function for each layer from 0 on, and `future` for each from n down.
     """
@@ -66,14 +65,11 @@ def add_best_paths(
         network = _with_room(network, n + 2)
         _trace_on(network, _node(network, 0, x), future, physics)
     for t in range(1, n + 1):
-        value, x = least_sum(
-            function_at(past, t), function_at(future, n - t), past.requests[t], 1.0
-        )
-        if value - past.prices[t] <= limit:
-            network = _with_room(network, n + 2)
-            node = _node(network, t, x)
-            _trace_back(network, node, past, physics)
-            _trace_on(network, node, future, physics)
+        _, x = least_sum(function_at(past, t), function_at(future, n - t), past.requests[t], 1.0)
+        network = _with_room(network, n + 2)
+        node = _node(network, t, x)
+        _trace_back(network, node, past, physics)
+        _trace_on(network, node, future, physics)
     return network
 
 

@@ -18,6 +18,7 @@ from msp_opt.offline.outcome import Outcome
 
 # Floats may lose the optimum in a span that exceeds its cost by more than this factor.
 _DWARFED = 1000
+_GRACE_SECONDS = 1.0
 
 
 def solve_line(instance: Instance, budget: Budget) -> Outcome:
@@ -46,10 +47,17 @@ def solve_line(instance: Instance, budget: Budget) -> Outcome:
 
 
 def _search(instance: Instance, scaled: Scaled, budget: Budget) -> Outcome:
-    horizon = Horizon(scaled.start, scaled.requests, scaled.physics, scaled.quantum, budget)
+    horizon = Horizon(scaled, budget)
     stopped_by = horizon.improve()
-    prices = scaled.decimal_prices(horizon.checkable_prices(), horizon.spare())
-    return _checked(instance, scaled.schedule(horizon.trail), prices, stopped_by)
+    positions = scaled.schedule(horizon.trail.rows)
+    # Prices of 0 cost the checker nothing, so the last are dropped if it would overrun the limit.
+    seconds = max(0.0, budget.seconds_left() + budget.reserved) + _GRACE_SECONDS
+    in_time = np.cumsum(horizon.pieces) * scaled.seconds_a_piece <= seconds
+    spare = max(0.01 * scaled.quantum, 1e-13 * horizon.trail.cost)
+    prices = scaled.decimal_prices(horizon.prices * in_time, spare)
+    if not in_time.all():
+        stopped_by = StoppedBy.TIME_LIMIT
+    return _checked(instance, positions, prices, stopped_by)
 
 
 def _checked(instance: Instance, positions: Points, prices: Points, stop: StoppedBy) -> Outcome:

@@ -1,4 +1,4 @@
-"""The one-server dynamic programme at given prices. It reads the same in both directions of time."""
+"""The one-server dynamic programme at given prices, the same in both directions of time."""
 
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from msp_opt.offline.line.pieces import (
     RIGHT,
     at,
     earn,
+    evaluate,
     first_reaching,
     levelled,
     move_and_mirror,
@@ -70,6 +71,16 @@ def advanced(f: Floats, requests: Floats, prices: Floats, physics: Physics) -> F
 @inlined
 def function_at(values: Sweep, t: int) -> Floats:
     return values.rows[values.offsets[t] : values.offsets[t + 1]]
+
+
+@compiled
+def totals_along(future: Sweep, rows: Floats) -> Floats:
+    """The values of a backward sweep at each row of positions, summed over the servers."""
+    totals = np.zeros(len(rows))
+    for t in range(len(rows)):
+        for i in range(rows.shape[1]):
+            totals[t] += evaluate(function_at(future, len(rows) - 1 - t), rows[t, i])
+    return totals
 
 
 @kernel

@@ -13,17 +13,12 @@ from msp_opt.offline.line.network import add_best_paths, add_path, empty_network
 from msp_opt.offline.line.pieces import least_sum, lower_envelope, point, raised
 from msp_opt.offline.line.sweeps import Physics, Sweep, function_at, sweep
 
-# Pricing between the best prices so far and the programme's duals damps their swings.
-_WEIGHT_OF_BEST = 0.5
-ROUNDS = [0, 0]
-
 
 @dataclass(frozen=True)
 class Pricing:
     """Prices, the bound that they prove for the window, and the backward sweep behind it."""
 
     prices: Floats
-    exit_prices: Floats
     bound: float
     future: Sweep
     entry_values: Floats
@@ -43,13 +38,11 @@ class Window:
         self._requests, self._physics, self._budget = requests, physics, budget
         self._master = Master(requests, prices, physics)
         self._network = empty_network(len(requests))
-        self._entries: Sequence[Gate] = ()
-        self._exits: Sequence[Gate] = ()
-        self.flow: Flow | None = None
+        self._flow: Flow | None = None
 
     def connect(self, entries: Sequence[Gate], exits: Sequence[Gate]) -> None:
-        self._entries, self._exits, self.flow = entries, exits, None
         self._master.set_gates(entries, exits)
+        self._flow = None
 
     def allow_passage(self, before: Floats, after: Floats) -> None:
         """Add arcs straight through the window, so that a flow between pinned gates exists."""
@@ -58,57 +51,50 @@ class Window:
             self._network = add_path(self._network, layers, ends)
 
     def price(self, prices: Floats, exit_prices: Floats) -> Pricing:
-        last = self._envelope(self._exits, exit_prices)
+        entries, exits = self._master.entries, self._master.exits
+        last = self._envelope(exits, exit_prices)
         future = sweep(last, self._requests[::-1].copy(), prices[::-1].copy(), self._physics)
         ahead = function_at(future, len(prices))
-        values, positions = np.array([least_sum(g.cost, ahead, 0.0, 0.0) for g in self._entries]).T
-        bound = prices.sum() + values @ [gate.servers for gate in self._entries]
-        bound += exit_prices @ [gate.servers for gate in self._exits]
-        return Pricing(prices, exit_prices, float(bound), future, values, positions.copy())
+        values, positions = np.array([least_sum(g.cost, ahead, 0.0, 0.0) for g in entries]).T
+        bound = prices.sum() + values @ [gate.servers for gate in entries]
+        bound += exit_prices @ [gate.servers for gate in exits]
+        return Pricing(prices, float(bound), future, values, positions.copy())
 
     def optimise(self, best: Pricing, good_enough: Callable[[float, float], bool]) -> Pricing:
         """Improve prices and flow until `good_enough(bound, cost)`, the optimum or the budget."""
-        current, at_duals = best, False
+        current = best
         while not self._budget.exhausted():
             grew = self._generate(current)
-            ROUNDS[0] += 1
-            flow = self.flow
-            if flow is None or grew or not flow.covers:
-                flow = self._master.solve(self._budget)
-                ROUNDS[1] += 1
-                if flow is None:
-                    break
-                self.flow, at_duals = flow, False
-                if flow.covers and good_enough(best.bound, flow.cost):
-                    break
-            elif at_duals:
+            if not grew and self._flow is not None and self._flow.is_unrestrained:
                 break
-            else:
-                at_duals = True
-            keep = 0.0 if at_duals else _WEIGHT_OF_BEST
-            current = self.price(
-                keep * best.prices + (1 - keep) * flow.prices,
-                keep * best.exit_prices + (1 - keep) * flow.exit_prices,
-            )
-            best = max(best, current, key=lambda pricing: pricing.bound)
-            if good_enough(best.bound, flow.cost if flow.covers else np.inf):
+            flow = self._master.solve(self._budget)
+            if flow is None:
                 break
+            self._flow = flow
+            cost = flow.cost if flow.is_unrestrained else np.inf
+            if good_enough(best.bound, cost):
+                break
+            current = self.price(flow.prices, flow.exit_prices)
+            if current.bound > best.bound:
+                best = current
+                if good_enough(best.bound, cost):
+                    break
         return best
 
     def positions(self) -> Floats | None:
         """The sorted positions at times 0 to n that the last flow rounds to."""
-        if self.flow is None:
+        if self._flow is None:
             return None
-        k = sum(gate.servers for gate in self._entries)
-        return rounded(self.flow, self._network, k, self._physics.reach)
+        k = sum(gate.servers for gate in self._master.entries)
+        return rounded(self._flow, self._network, k, self._physics.reach)
 
     def _generate(self, pricing: Pricing) -> bool:
-        # Each entry is charged its best value, so that the paths of all entries compete.
-        first = self._envelope(self._entries, pricing.entry_values)
-        requests, prices = (np.concatenate([[0.0], a]) for a in (self._requests, pricing.prices))
+        # Each entry is refunded its best value, so that the paths from all entries compete.
+        first = self._envelope(self._master.entries, pricing.entry_values)
+        requests, prices = np.append(0.0, self._requests), np.append(0.0, pricing.prices)
         past = sweep(first, requests, prices, self._physics)
         self._network = add_best_paths(
-            self._network, past, pricing.future, pricing.entry_positions, np.inf, self._physics
+            self._network, past, pricing.future, pricing.entry_positions, self._physics
         )
         return self._master.extend(self._network)
 
