@@ -12,6 +12,7 @@ from msp_opt.cli.output import note
 from msp_opt.errors import InputError
 
 if TYPE_CHECKING:
+    from msp_opt.files.sources import Opened
     from msp_opt.model.instance import Instance
 
 
@@ -22,11 +23,11 @@ class InputSource:
     path: str
     options: dict[str, Any]
 
-    def load(self) -> "Instance":
-        """Read the instance, and say on standard error what was read."""
+    def load(self, opened: "Opened | None" = None) -> "Instance":
+        """Read the instance, or that in `opened`, and say on standard error what was read."""
         from msp_opt.files.load import load
 
-        return load(self.path, **self.options, report=note)
+        return load(opened or self.path, **self.options, report=note)
 
 
 def parse_number(text: str, option: str) -> Decimal:

@@ -96,12 +96,12 @@ def solution_from_document(document: Mapping[str, Any]) -> Solution:
         problem=_choice(document, "problem", get_args(Problem)),
         status=_choice(document, "status", tuple(Status)),
         stopped_by=_choice(document, "stopped_by", tuple(StoppedBy)),
-        exact=Claims(_positions(document["positions"], instance), **numbers),
+        exact=Claims(read_positions(document["positions"], instance), **numbers),
         certificate=certificate,
     )
 
 
-def _positions(values: object, instance: Instance) -> Points:
+def read_positions(values: object, instance: Instance) -> Points:
     positions = Points.parse(values, "positions", depth=3)
     if len(positions):
         return positions

@@ -1,6 +1,7 @@
 """Loading instances, traces, distributions and solutions."""
 
 import math
+import os
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -104,7 +105,7 @@ def load(
         instance = _read(source, _Parameters(k, m_s, D, start), options, remarks)
     if report is None:
         for doubt in remarks.warnings:
-            warnings.warn(f"{source}: {doubt}", stacklevel=2)
+            warnings.warn(f"{os.fspath(source)}: {doubt}", stacklevel=2)
     else:
         for line in (*remarks.notes, *(f"warning: {doubt}" for doubt in remarks.warnings)):
             report(line)
@@ -131,7 +132,7 @@ def is_json(source: Source, data: bytes) -> bool:
 
 def _read(source: Source, given: _Parameters, options: TraceOptions, remarks: Remarks) -> Instance:
     data = read_bytes(source)
-    name = None if source == STANDARD_INPUT else Path(source).stem
+    name = None if os.fspath(source) == STANDARD_INPUT else Path(source).stem
     if is_json(source, data):
         document = documents.instance_part(parse_document(data))
     elif Path(source).suffix.lower() == ".inst" or is_benchmark(data):

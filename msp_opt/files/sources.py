@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -30,10 +31,26 @@ _NOT_TEXT = {
 }
 
 
+@dataclass(frozen=True)
+class Opened:
+    """A source that has been read, for several readers to try: a pipe can be read only once."""
+
+    name: str
+    data: bytes = field(repr=False)
+
+    @classmethod
+    def of(cls, source: Source) -> "Opened":
+        with errors_named(source):
+            return cls(os.fspath(source), read_bytes(source))
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
 @contextmanager
 def errors_named(place: Source) -> Iterator[None]:
     """Put the name of a file, or of a part of one, before every error raised inside."""
-    label = "standard input" if place == STANDARD_INPUT else os.fspath(place)
+    label = "standard input" if os.fspath(place) == STANDARD_INPUT else os.fspath(place)
     try:
         yield
     except InputError as error:
@@ -44,6 +61,8 @@ def errors_named(place: Source) -> Iterator[None]:
 
 def read_bytes(source: Source) -> bytes:
     """The content, with no byte-order mark and in an encoding that extends ASCII."""
+    if isinstance(source, Opened):
+        return source.data
     try:
         if source == STANDARD_INPUT:
             data = _read_stream(sys.stdin.buffer)

@@ -1,0 +1,141 @@
+"""A schedule as a film: the servers, how far each can go, the guide and the matching."""
+
+import base64
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from msp_opt.errors import InputError
+from msp_opt.model.points import Floats
+from msp_opt.plots import style
+from msp_opt.plots.motion import Motion, Moving, motion_of
+from msp_opt.plots.schedules import paths, request_path, stage
+
+_TRAIL_STEPS = 30
+_MILLISECONDS = 160
+_PAUSE_MILLISECONDS = 1500
+
+
+@dataclass(frozen=True)
+class Animation:
+    """The bytes of a GIF file. It plays inline in a notebook, and `save_plot` writes it."""
+
+    gif: bytes = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        source = f"data:image/gif;base64,{base64.b64encode(self.gif).decode()}"
+        return f'<img src="{source}" alt="The servers and the requests, step by step">'
+
+
+def animate(result: Moving, *, frames: int = 120) -> Animation:
+    """A run or a solution, one step a frame; a longer one skips steps to stay within `frames`."""
+    motion = motion_of(result)
+    if len(motion.servers) <= motion.instance.n:
+        raise InputError("found an instance alone; an animation needs a run or a solution")
+    if frames < 2:
+        raise InputError(f"frames: found {frames}; expected at least 2")
+    steps = np.linspace(0, motion.instance.n, min(frames, motion.instance.n + 1)).round()
+    first, *rest = _images(motion, steps.astype(int).tolist())
+    file = io.BytesIO()
+    durations = [_MILLISECONDS] * len(rest) + [_PAUSE_MILLISECONDS]
+    first.save(
+        file, "GIF", save_all=True, append_images=rest, duration=durations if rest else 0, loop=0
+    )
+    return Animation(file.getvalue())
+
+
+def _images(motion: Motion, steps: list[int]) -> Iterator[Image.Image]:
+    figure = Figure(figsize=(6.4, 5), dpi=100, layout="constrained")
+    canvas: Any = FigureCanvasAgg(figure)
+    ax = stage(figure.add_subplot(), motion.instance, motion.title)
+    scene = _Scene(motion, ax)
+    # What never moves is drawn once, and pasted under every frame.
+    canvas.draw()
+    background = canvas.copy_from_bbox(figure.bbox)
+    figure.set_layout_engine("none")
+    ax.set_autoscale_on(False)
+    for step in steps:
+        canvas.restore_region(background)
+        for artist in scene.at(step):
+            ax.draw_artist(artist)
+            artist.remove()
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        yield image.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+
+
+class _Scene:
+    def __init__(self, motion: Motion, ax: Axes) -> None:
+        self._motion, self._ax = motion, ax
+        self._servers, self._requests = paths(motion.servers), request_path(motion.instance)
+        self._guide = None if motion.guide is None else paths(motion.guide)
+        self._paid = np.append(0, np.cumsum(np.add(*motion.step_costs())))
+        self._reach = _reach_outline(motion)
+
+        ax.plot(*self._requests.T, ".", color="#d9d9d9", markersize=4)
+        ax.update_datalim(self._servers.reshape(-1, 2))
+        if self._guide is not None:
+            ax.update_datalim(self._guide.reshape(-1, 2))
+        ax.margins(0.08)
+        last = self.at(motion.instance.n)
+        handles, labels = ax.get_legend_handles_labels()
+        named = dict(zip(labels[::-1], handles[::-1], strict=True))
+        ax.figure.legend(
+            [named[label] for label in dict.fromkeys(labels)],
+            dict.fromkeys(labels),
+            loc="outside lower center",
+            ncols=5,
+            fontsize=8.5,
+            frameon=False,
+        )
+        ax.set_title(" ", loc="right")
+        for artist in last:
+            artist.remove()
+
+    def at(self, step: int) -> list[Artist]:
+        """Everything that moves, from back to front."""
+        ax, here = self._ax, self._servers[:, step]
+        drawn: list[Artist] = []
+        for server, path in enumerate(self._servers):
+            colour = style.colour(server)
+            if self._reach is not None:
+                outline = (here[server] + self._reach).T
+                drawn += ax.fill(*outline, color=colour, alpha=0.2, label="one step's reach")
+            drawn += ax.plot(*path[max(0, step - _TRAIL_STEPS) : step + 1].T, color=colour, lw=1.2)
+        drawn += self._guide_at(step)
+        for server, point in enumerate(here):
+            drawn += ax.plot(*point, "o", color=style.colour(server), ms=7, label="server")
+        if step:
+            drawn += ax.plot(*self._requests[step - 1], "x", c=style.INK, mew=2, label="request")
+        caption = f"step {step}, paid {self._paid[step]:.5g}"
+        return [*drawn, ax.text(1, 1.02, caption, transform=ax.transAxes, ha="right", fontsize=9.5)]
+
+    def _guide_at(self, step: int) -> list[Artist]:
+        if self._guide is None or self._motion.matching is None:
+            return []
+        ax, guide = self._ax, self._guide[:, step]
+        drawn: list[Artist] = []
+        for point, partner in zip(self._servers[:, step], self._motion.matching[step], strict=True):
+            if partner >= 0:
+                ends = np.column_stack([point, guide[partner]])
+                drawn += ax.plot(*ends, "--", color=style.INK, linewidth=1, label="matching")
+        return [*drawn, *ax.plot(*guide.T, "s", c="#4d4d4d", mfc="none", ms=11, label="guide")]
+
+
+def _reach_outline(motion: Motion) -> Floats | None:
+    """Where a server at the origin of the picture can be one step later."""
+    instance, speed = motion.instance, motion.speed
+    if speed == np.inf:
+        return None
+    if instance.dim == 1:
+        half_width = max(1, instance.n) / 150
+        return np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)]) * (half_width, speed)
+    angles = np.linspace(0, 2 * np.pi, 5 if instance.metric == "l1" else 49)
+    return speed * np.column_stack([np.cos(angles), np.sin(angles)])

@@ -1,0 +1,95 @@
+"""Prices, costs and ratios over time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from msp_opt.analysis.compare import Comparison
+from msp_opt.certificates.fields import read_numbers
+from msp_opt.model.points import Floats
+from msp_opt.model.solution import Solution, Status
+from msp_opt.plots import style
+from msp_opt.plots.motion import Moving, motion_of
+
+
+def has_prices(solution: Solution) -> bool:
+    return solution.certificate.get("kind") == "prices"
+
+
+def plot_prices(solution: Solution, ax: Axes | None = None) -> Axes:
+    """The price of each request, from the certificate of a solution on the line."""
+    ax = style.panel(ax, f"prices that prove OPT ≥ {solution.lower_bound:.6g}", "step", "price")
+    if has_prices(solution):
+        prices = read_numbers(solution.certificate, "prices", solution.instance.n).floats()
+        bars(ax, np.zeros_like(prices), prices, style.GREY)
+    else:
+        style.remark(ax, "this certificate is not a list of prices")
+    return ax
+
+
+def plot_step_costs(result: Moving, ax: Axes | None = None) -> Axes:
+    ax = style.panel(ax, "cost of each step", "step", "cost")
+    movement, service = motion_of(result).step_costs()
+    bars(ax, np.zeros_like(movement), movement, "#bdbdbd", "movement")
+    bars(ax, movement, movement + service, "#4d4d4d", "service")
+    ax.margins(y=0.35)
+    ax.set_ylim(bottom=0)
+    ax.legend(loc="upper right", ncols=2, fontsize=8.5, frameon=False, borderaxespad=0)
+    return ax
+
+
+def plot_costs(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """The cost so far of each algorithm, and of the offline schedule."""
+    ax = style.panel(ax, "cumulative cost", "step", "cost so far")
+    optimal = comparison.optimum.status is Status.OPTIMAL
+    label = "optimum" if optimal else "best schedule found"
+    ax.plot(_so_far(comparison.optimum), color=style.INK, linewidth=2.2, label=label)
+    for index, run in enumerate(comparison.runs):
+        ax.plot(_so_far(run), **style.line(index), label=style.literal(run.algorithm))
+    if not optimal:
+        bound = comparison.optimum.lower_bound
+        ax.plot(comparison.instance.n, bound, "^", color=style.INK, label="proven lower bound")
+    style.legend(ax)
+    return ax
+
+
+def plot_ratios(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """Each algorithm's cost so far over the offline schedule's. It ends at `ratio.low`.
+
+    Before the end this is not the ratio on a prefix, whose own optimum may be cheaper.
+    """
+    ax = style.panel(ax, "cost so far over the offline schedule's", "step", "ratio")
+    offline, n = _so_far(comparison.optimum), comparison.instance.n
+    ax.axhline(1, color=style.INK, linewidth=0.8)
+    settled = [1.0]
+    for index, (run, ratio) in enumerate(zip(comparison.runs, comparison.ratios, strict=True)):
+        ratios = _so_far(run) / np.where(offline > 0, offline, np.nan)
+        ax.plot(ratios, **style.line(index), label=style.literal(f"{run.algorithm}: {ratio}"))
+        if ratio.low < ratio.high < np.inf:
+            ax.plot([n, n], [ratio.low, ratio.high], "_-", color=style.colour(index))
+        settled += [*ratios[n // 10 :], ratio.high]
+    # The first few steps can give any ratio, and would flatten the rest.
+    finite = np.array(settled)[np.isfinite(settled)]
+    room = 0.1 * (np.ptp(finite) or 1)
+    ax.set_ylim(finite.min() - room, finite.max() + 3 * room)
+    style.legend(ax)
+    return ax
+
+
+def bars(ax: Axes, low: Floats, high: Floats, colour: str, label: str | None = None) -> None:
+    """One bar for each step from 1 on, as a single shape."""
+    edges = np.arange(len(low) + 1) + 0.5
+    ax.fill_between(
+        edges,
+        np.append(low, 0),
+        np.append(high, 0),
+        step="post",
+        color=colour,
+        linewidth=0,
+        label=label,
+        rasterized=len(low) > style.MANY,
+    )
+
+
+def _so_far(result: Moving) -> Floats:
+    movement, service = motion_of(result).step_costs()
+    return np.append(0, np.cumsum(movement + service))

@@ -1,0 +1,84 @@
+"""Where the servers go: time against position on the line, trajectories in the plane."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from msp_opt.model.instance import Instance
+from msp_opt.model.points import Floats
+from msp_opt.plots import style
+from msp_opt.plots.motion import Moving, motion_of
+
+_MOST_SERVERS_NAMED = 4
+
+
+def plot_schedule(result: Moving, ax: Axes | None = None, *, guide: bool = False) -> Axes:
+    """The requests of an instance, with the servers of a solution or a run.
+
+    Past two dimensions, the first two coordinates are drawn. `guide` adds a run's guide.
+    """
+    motion = motion_of(result)
+    instance = motion.instance
+    ax = stage(ax, instance, motion.title)
+    draw_requests(ax, instance)
+    if guide and motion.guide is not None:
+        for server, path in enumerate(paths(motion.guide)):
+            label = None if server else "guide"
+            ax.plot(*path.T, color=style.GREY, linewidth=0.8, zorder=1.5, label=label)
+    for server, path in enumerate(paths(motion.servers)):
+        if len(path) > 1:
+            ax.plot(*path.T, **style.line(server), label=_server_label(server, instance.k))
+        if instance.dim > 1 and len(path) > 1:
+            ax.plot(*path[-1], style.marker(server), color=style.colour(server), markersize=6)
+    starts = paths(motion.servers[:1])[:, 0]
+    label = "start" if instance.dim > 1 else None
+    ax.plot(*starts.T, "o", color=style.INK, markerfacecolor="white", markersize=6, label=label)
+    style.legend(ax)
+    return ax
+
+
+def stage(ax: Axes | None, instance: Instance, title: str) -> Axes:
+    """An axis labelled for this instance's space."""
+    if instance.dim == 1:
+        return style.panel(ax, title, "step", "position")
+    labels = ("east (m)", "north (m)") if instance.projection else ("x", "y")
+    if instance.dim > 2:
+        labels = (f"coordinate 1 of {instance.dim}", f"coordinate 2 of {instance.dim}")
+    ax = style.panel(ax, title, *labels)
+    ax.set_aspect("equal", adjustable="datalim")
+    return ax
+
+
+def paths(positions: Floats, first_step: int = 0) -> Floats:
+    """From steps × servers × d to each server's points in the picture: servers × steps × 2."""
+    by_server = positions.swapaxes(0, 1)
+    if positions.shape[2] > 1:
+        return by_server[..., :2]
+    steps = np.arange(first_step, first_step + len(positions))[:, np.newaxis]
+    return np.concatenate([np.broadcast_to(steps, by_server.shape), by_server], axis=2)
+
+
+def request_path(instance: Instance) -> Floats:
+    return np.asarray(paths(instance.requests[:, np.newaxis], first_step=1)[0])
+
+
+def draw_requests(ax: Axes, instance: Instance) -> None:
+    points, many = request_path(instance), instance.n > style.MANY
+    if instance.dim > 1 and not many:
+        ax.plot(*points.T, color="#cfcfcf", linewidth=0.6, zorder=1)
+    ax.plot(
+        *points.T,
+        "o",
+        color=style.GREY if many else style.INK,
+        markersize=3.2 if instance.n <= 150 else 1.8,
+        markeredgewidth=0,
+        # A few requests stand before the paths that visit them; a crowd would hide those.
+        zorder=2.5 if instance.n <= 150 else 1.8,
+        rasterized=many,
+        label="requests",
+    )
+
+
+def _server_label(server: int, k: int) -> str | None:
+    if 1 < k <= _MOST_SERVERS_NAMED:
+        return f"server {server + 1}"
+    return None if server else "server" + "s" * (k > 1)
