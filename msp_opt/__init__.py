@@ -26,6 +26,8 @@ _HOMES = {
     "search": "analysis.search",
     "sweep": "analysis.sweep",
     "load": "files.load",
+    "load_solution": "files.load",
+    "load_distribution": "files.load",
     "save": "files.save",
 }
 

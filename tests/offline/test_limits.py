@@ -1,0 +1,60 @@
+import signal
+
+import numpy as np
+import pytest
+
+from msp_opt import InputError, Instance, load, solve, verify
+from tests.support import CASES
+
+CORRIDOR = CASES / "line-large" / "corridor-k4-n10000.json"
+OPTIMUM = 22383
+
+
+def assert_honest_interval(solution, stopped_by):
+    assert (solution.status, solution.stopped_by) == ("bounded", stopped_by)
+    assert solution.lower_bound <= OPTIMUM <= solution.cost
+    assert verify(solution)
+
+
+def test_time_limit_gives_an_interval():
+    assert_honest_interval(solve(load(CORRIDOR), time_limit=0.01), "time_limit")
+
+
+def test_ctrl_c_keeps_the_best_so_far():
+    solution = solve(load(CORRIDOR), progress=lambda *_: signal.raise_signal(signal.SIGINT))
+    assert_honest_interval(solution, "interrupt")
+    assert solution.lower_bound > 0.9 * OPTIMUM
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_gap_stops_early_and_progress_brackets_the_optimum():
+    reports = []
+    solution = solve(load(CORRIDOR), gap=0.4, progress=lambda *bounds: reports.append(bounds))
+    assert_honest_interval(solution, "gap")
+    assert solution.gap <= 0.4
+    assert all(bound <= OPTIMUM <= cost for bound, cost in reports)
+    assert reports[-1][1] < reports[0][1]
+
+
+def test_memory_limit_gives_an_interval():
+    assert_honest_interval(solve(load(CORRIDOR), memory_limit=0.005), "memory_limit")
+
+
+def test_a_schedule_that_cannot_fit_is_refused_with_its_size():
+    with pytest.raises(InputError, match=r"about 9\.31 GiB"):
+        solve(Instance(np.arange(1000), np.arange(100_000), 1))
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"time_limit": -1},
+        {"time_limit": float("nan")},
+        {"gap": 2},
+        {"memory_limit": 0},
+        {"problem": "x"},
+    ],
+)
+def test_bad_options_are_refused(option):
+    with pytest.raises(InputError, match="expected"):
+        solve(Instance([0], [1], 1), **option)
