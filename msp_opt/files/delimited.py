@@ -81,7 +81,8 @@ def _check_line_lengths(data: bytes) -> None:
 
 def _check_row_count(data: bytes, most_rows: int, first_line: int) -> None:
     """Refuse a file that is far too long before its rows are split."""
-    most_lines = most_rows + first_line
+    # The pattern begins at a line end, so it sees every line but the first.
+    most_lines = most_rows + first_line - 2
     if max(data.count(b"\n"), data.count(b"\r")) <= most_lines:
         return
     if next(islice(_LINE_WITH_A_DIGIT.finditer(data), most_lines, None), None):

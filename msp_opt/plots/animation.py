@@ -19,7 +19,7 @@ from msp_opt.plots import style
 from msp_opt.plots.motion import Motion, Moving, motion_of
 from msp_opt.plots.schedules import paths, request_path, stage
 
-_TRAIL_STEPS = 30
+_TRAIL_STEPS = 12
 _MILLISECONDS = 160
 _PAUSE_MILLISECONDS = 1500
 
@@ -79,7 +79,7 @@ class _Scene:
         self._paid = np.append(0, np.cumsum(np.add(*motion.step_costs())))
         self._reach = _reach_outline(motion)
 
-        ax.plot(*self._requests.T, ".", color="#d9d9d9", markersize=4)
+        ax.plot(*self._requests.T, ".", color="#bdbdbd", markersize=4)
         ax.update_datalim(self._servers.reshape(-1, 2))
         if self._guide is not None:
             ax.update_datalim(self._guide.reshape(-1, 2))
@@ -102,13 +102,14 @@ class _Scene:
     def at(self, step: int) -> list[Artist]:
         """Everything that moves, from back to front."""
         ax, here = self._ax, self._servers[:, step]
+        since = 0 if self._motion.instance.dim == 1 else max(0, step - _TRAIL_STEPS)
         drawn: list[Artist] = []
         for server, path in enumerate(self._servers):
             colour = style.colour(server)
             if self._reach is not None:
                 outline = (here[server] + self._reach).T
                 drawn += ax.fill(*outline, color=colour, alpha=0.2, label="one step's reach")
-            drawn += ax.plot(*path[max(0, step - _TRAIL_STEPS) : step + 1].T, color=colour, lw=1.2)
+            drawn += ax.plot(*path[since : step + 1].T, **style.line(server))
         drawn += self._guide_at(step)
         for server, point in enumerate(here):
             drawn += ax.plot(*point, "o", color=style.colour(server), ms=7, label="server")
@@ -135,7 +136,7 @@ def _reach_outline(motion: Motion) -> Floats | None:
     if speed == np.inf:
         return None
     if instance.dim == 1:
-        half_width = max(1, instance.n) / 150
+        half_width = max(1, instance.n) / 60
         return np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)]) * (half_width, speed)
     angles = np.linspace(0, 2 * np.pi, 5 if instance.metric == "l1" else 49)
     return speed * np.column_stack([np.cos(angles), np.sin(angles)])

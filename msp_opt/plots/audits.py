@@ -35,32 +35,30 @@ def plot_slack(claim: Claim, ax: Axes | None = None) -> Axes:
     if check is None:
         style.remark(ax, "no step was checked")
         return ax
+    ax.set_title(style.literal(check.inequality), loc="right", fontsize=8.5)
     slack, many = check.slack, len(check.slack) > style.MANY
     steps, failed = np.arange(len(slack)), slack < 0
     ax.axhline(0, color=style.INK, linewidth=0.8)
-    ax.plot(
-        steps[~failed],
-        slack[~failed],
-        ".",
-        color=style.colour(0),
-        markersize=4,
-        rasterized=many,
-        label=style.literal(check.inequality),
-    )
+    ax.plot(steps[~failed], slack[~failed], ".", c=style.colour(0), ms=5, rasterized=many)
     if failed.any():
         label = f"fails, first at step {check.first_failure}"
         ax.plot(
             steps[failed], slack[failed], "x", color=style.colour(1), rasterized=many, label=label
         )
-    ax.margins(y=0.2)
+    ax.margins(y=0.1)
     style.legend(ax)
     return ax
 
 
 def telling_claims(audit: Audit, most: int) -> list[Claim]:
-    """The violated claims first, then those that most steps put to the test."""
+    """The violated claims, then those that most steps put to the test; each inequality once."""
 
-    def rank(claim: Claim) -> tuple[bool, int]:
-        return claim.violation is None, -int(np.isfinite(claim.slack).sum())
+    def rank(claim: Claim) -> tuple[bool, int, bool]:
+        steps = int(np.isfinite(claim.slack).sum())
+        return claim.violation is None, -steps, not claim.claim.startswith("theorem")
 
-    return sorted((c for c in audit.claims if np.isfinite(c.slack).any()), key=rank)[:most]
+    distinct: dict[str, Claim] = {}
+    for claim in sorted(audit.claims, key=rank):
+        if check := leading_check(claim.checks):
+            distinct.setdefault(check.inequality, claim)
+    return list(distinct.values())[:most]

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from msp_opt.analysis.compare import Comparison
 from msp_opt.certificates.fields import read_numbers
+from msp_opt.model.numbers import round_down
 from msp_opt.model.points import Floats
 from msp_opt.model.solution import Solution, Status
 from msp_opt.plots import style
@@ -17,7 +18,8 @@ def has_prices(solution: Solution) -> bool:
 
 def plot_prices(solution: Solution, ax: Axes | None = None) -> Axes:
     """The price of each request, from the certificate of a solution on the line."""
-    ax = style.panel(ax, f"prices that prove OPT ≥ {solution.lower_bound:.6g}", "step", "price")
+    proven = float(round_down(solution.exact.lower_bound, 6))
+    ax = style.panel(ax, f"prices that prove OPT ≥ {proven:.6g}", "step", "price")
     if has_prices(solution):
         prices = read_numbers(solution.certificate, "prices", solution.instance.n).floats()
         bars(ax, np.zeros_like(prices), prices, style.GREY)

@@ -147,7 +147,7 @@ def _scale(ax: Axes, xs: Sequence[float], ys: Sequence[float]) -> None:
     if min(xs) > 0 and min(ys) > 0:
         ax.set(xscale="log", yscale="log")
         wide = max(ys) > 8 * min(ys)
-        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if wide else (1, 1.5, 2, 3, 4, 6, 8)))
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if wide else (1, 1.5, 2, 3, 4, 5, 7)))
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter(StrMethodFormatter("{x:g}"))
             axis.set_minor_formatter(NullFormatter())

@@ -6,6 +6,7 @@ from matplotlib.collections import LineCollection
 
 from msp_opt.errors import InputError
 from msp_opt.model.lower_bound import LowerBound
+from msp_opt.model.numbers import round_down
 from msp_opt.model.points import Floats
 from msp_opt.model.solution import Status
 from msp_opt.plots import style
@@ -23,7 +24,8 @@ def plot_tree(bound: LowerBound, ax: Axes | None = None, *, scenario: int | None
     best = "best online" if bound.status is Status.OPTIMAL else "best online found"
     if scenario is not None:
         return _plot_scenario(bound, ax, scenario, best)
-    title = f"the scenario tree and the {best} strategy: ratio ≥ {_rounded_down(bound.ratio)}"
+    proven = float(round_down(bound.cited["ratio"], 4))
+    title = f"the scenario tree and the {best} strategy: ratio ≥ {proven:g}"
     ax = style.panel(ax, title, "step", "position")
     tree, requests = bound.tree, bound.tree.requests.floats()
     many = len(tree) > style.MANY
@@ -47,10 +49,6 @@ def plot_tree(bound: LowerBound, ax: Axes | None = None, *, scenario: int | None
     ax.autoscale_view()
     style.legend(ax)
     return ax
-
-
-def _rounded_down(ratio: float) -> str:
-    return f"{np.floor(ratio * 1000) / 1000:g}"
 
 
 def _branches(bound: LowerBound, values: Floats, **look: object) -> LineCollection:
