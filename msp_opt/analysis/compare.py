@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from msp_opt.analysis.audit.bounds import ProvenBound, proven_bound
 from msp_opt.analysis.ratio import Ratio
 from msp_opt.errors import InputError
 from msp_opt.model.instance import Instance, headline
@@ -27,7 +28,7 @@ _AT_ONCE_SECONDS = 1e-3
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison(Tabular):
-    """What `compare` returns. `ratios[i]` belongs to `runs[i]`.
+    """What `compare` returns. `ratios[i]` and `bounds[i]` belong to `runs[i]`.
 
     `skipped` says why each algorithm that is missing from `runs` was left out.
     """
@@ -45,6 +46,11 @@ class Comparison(Tabular):
     def ratios(self) -> tuple[Ratio, ...]:
         return tuple(Ratio.of(run.exact_cost.total, self.optimum) for run in self.runs)
 
+    @property
+    def bounds(self) -> tuple[ProvenBound | None, ...]:
+        """The paper's bound on each run's cost, where it proves one with explicit constants."""
+        return tuple(proven_bound(run, self.optimum) for run in self.runs)
+
     def to_document(self) -> dict[str, Any]:
         optimum = self.optimum
         return {
@@ -55,17 +61,19 @@ class Comparison(Tabular):
                 "lower_bound": optimum.exact.lower_bound,
             },
             "runs": [
-                {**run.summary(), "ratio": ratio.to_document()}
-                for run, ratio in zip(self.runs, self.ratios, strict=True)
+                run.summary()
+                | {"ratio": ratio.to_document(), "proven_bound": bound and bound.to_document()}
+                for run, ratio, bound in zip(self.runs, self.ratios, self.bounds, strict=True)
             ],
             "skipped": self.skipped,
         }
 
     def _table(self) -> Table:
-        rows: list[tuple[object, ...]] = [("optimum", None, self.optimum.cost, None)]
-        for run, ratio in zip(self.runs, self.ratios, strict=True):
-            rows.append((run.algorithm, run.guide, run.cost, ratio))
-        header = ("algorithm", "guide", "cost", "ratio")
+        rows: list[tuple[object, ...]] = [("optimum", None, self.optimum.cost, None, None, None)]
+        for run, ratio, bound in zip(self.runs, self.ratios, self.bounds, strict=True):
+            used = bound and f"{bound.share:.2%}"
+            rows.append((run.algorithm, run.guide, run.cost, ratio, bound, used))
+        header = ("algorithm", "guide", "cost", "ratio", "proven bound", "used")
         return Table(headline(self.instance), header, rows, self._notes())
 
     def _notes(self) -> list[str]:
@@ -78,7 +86,9 @@ class Comparison(Tabular):
                 f"OPT is proven to lie between {lower_bound} and {cell_text(optimum.cost)} "
                 f"(stopped by {optimum.stopped_by.value})."
             ]
-        notes += [f"{run.regime()}." for run in self.runs[:1]]
+        for run in self.runs[:1]:
+            unbounded = "; the paper's bounds for them have no explicit constants"
+            notes.append(f"{run.regime()}{unbounded * (run.epsilon <= 0)}.")
         if projected := [run for run in self.runs if run.projection != "off"]:
             names = ", ".join(run.algorithm for run in projected)
             notes.append(f"Projection {projected[0].projection} for {names}.")

@@ -2,15 +2,18 @@
 
 import sys
 from contextlib import AbstractContextManager, redirect_stdout
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from msp_opt.cli.option_groups import option_group
 
+if TYPE_CHECKING:
+    from msp_opt.online.catalogue import AlgorithmChoice
+
 ALGORITHM_HELP = (
     "ums, wms, simple, greedy, move-to-center, ums-fast (UMS with its greedy move at full speed), "
-    "or your own as FILE.py:Name or MODULE:Name."
+    "your own as FILE.py:Name or MODULE:Name, or the strategy in a FILE.json from certify -o."
 )
 AlgorithmName = Annotated[str, typer.Option("--algorithm", metavar="A", help=ALGORITHM_HELP)]
 
@@ -42,6 +45,16 @@ def _run_options(
 
 # Passes `online`: keyword arguments for `run`.
 runs_online = option_group("online", _run_options)
+
+
+def chosen_algorithm(name: str) -> "AlgorithmChoice":
+    """What --algorithm stands for. Only a certified strategy needs more than its name."""
+    if not name.endswith(".json"):
+        return name
+    from msp_opt.analysis.strategy import Strategy
+    from msp_opt.files.lower_bound_file import load_lower_bound
+
+    return Strategy(load_lower_bound(name))
 
 
 def prints_to_stderr() -> AbstractContextManager[object]:

@@ -5,7 +5,7 @@ import typer
 
 from msp_opt.cli.input_options import InputSource, reads_input
 from msp_opt.cli.output import INTERRUPTED, JsonFlag, OutputFile, show
-from msp_opt.cli.run_options import ALGORITHM_HELP, prints_to_stderr, runs_online
+from msp_opt.cli.run_options import ALGORITHM_HELP, chosen_algorithm, prints_to_stderr, runs_online
 from msp_opt.cli.solver_options import SolverOptions, solves
 
 
@@ -37,9 +37,10 @@ def compare(
 
     for path in filter(None, (plot, output)):
         check_writable(path)
+    chosen = [chosen_algorithm(name) for name in algorithms] if algorithms else None
     instance = source.load()
     with prints_to_stderr(), solver.showing_progress() as limits:
-        comparison = compare(instance, algorithms or None, **online, **limits)
+        comparison = compare(instance, chosen, **online, **limits)
     show(comparison, as_json)
     if output is not None:
         save(comparison, output)

@@ -2,7 +2,7 @@ from typing import Any
 
 from msp_opt.cli.input_options import InputSource, reads_input
 from msp_opt.cli.output import JsonFlag, OutputFile, note, show
-from msp_opt.cli.run_options import AlgorithmName, prints_to_stderr, runs_online
+from msp_opt.cli.run_options import AlgorithmName, chosen_algorithm, prints_to_stderr, runs_online
 
 
 @runs_online
@@ -22,7 +22,7 @@ def run(
     if output is not None:
         check_writable(output)
     with prints_to_stderr():
-        result = runner.run(source.load(), algorithm, **online)
+        result = runner.run(source.load(), chosen_algorithm(algorithm), **online)
     if online["guide"] is not None and result.guide is None:
         note(f"note: {algorithm} follows no guide, so --guide has no effect")
     show(result, as_json)

@@ -1,0 +1,70 @@
+"""Workers on a Dask cluster."""
+
+from typing import Any
+
+from msp_opt.analysis.sweep.cases import Case, evaluate
+from msp_opt.analysis.sweep.rows import Row
+from msp_opt.errors import InputError
+
+_CONNECT_SECONDS = 10
+# Enough to hide the trip to the scheduler and back.
+_CASES_A_THREAD = 4
+_CASES_BETWEEN_COUNTS = 100
+
+
+class DaskCluster:
+    """An `Engine` on a running scheduler, which itself reruns the work of a dead worker."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError('--scheduler needs Dask: pip install "msp-opt[dask]"') from None
+        self._dask: Any = distributed
+        self._address = address
+        try:
+            self._client = self._dask.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"{address}: found no Dask scheduler ({error}); expected the address that "
+                "`dask scheduler` prints"
+            ) from None
+        self._completed = self._dask.as_completed(loop=self._client.loop)
+        self._numbers: dict[str, int] = {}
+        self._threads = 1
+
+    def capacity(self) -> int:
+        return _CASES_A_THREAD * self._threads
+
+    def submit(self, number: int, case: Case) -> None:
+        try:
+            if number % _CASES_BETWEEN_COUNTS == 0:
+                self._threads = max(1, sum(self._client.nthreads().values()))
+            future = self._client.submit(evaluate, case, pure=False, priority=-number)
+        except Exception as error:
+            raise self._failure(error) from None
+        self._numbers[future.key] = number
+        self._completed.add(future)
+
+    def collect(self) -> tuple[int, list[Row] | None]:
+        future = next(self._completed)
+        number = self._numbers.pop(future.key)
+        try:
+            return number, future.result()
+        except self._dask.KilledWorker:
+            return number, None
+        except Exception as error:
+            # `evaluate` raises nothing, so it is the cluster that failed and not the case.
+            raise self._failure(error) from None
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _failure(self, error: BaseException) -> InputError:
+        reason = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        return InputError(
+            f"{self._address}: the cluster failed ({reason}); the scheduler and all workers need "
+            "msp-opt installed, and the same command resumes the sweep"
+        )

@@ -1,0 +1,212 @@
+"""A TOML plan, checked, and the cases that it stands for."""
+
+import hashlib
+import itertools
+import json
+import math
+import os
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from msp_opt.analysis.sweep.cases import ADAPTIVE, Case, Contestant, file_source, located
+from msp_opt.analysis.sweep.rows import COLUMNS
+from msp_opt.errors import InputError
+from msp_opt.families.generate import FAMILIES
+from msp_opt.files.sources import read_bytes
+from msp_opt.model.instance import Instance
+from msp_opt.model.numbers import describe
+from msp_opt.offline.solve import solve
+from msp_opt.online import catalogue
+from msp_opt.online.stepper import checked_delta, checked_seed
+
+PlanSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+
+_ONLINE = {"algorithms": ("ums", "wms"), "guide": (None,), "delta": (0.5,), "projection": ("auto",)}
+_LIMITS = ("time_limit", "gap", "memory_limit")
+_OF_EVERY_BLOCK = (*_ONLINE, "seeds", *_LIMITS)
+_OF_FAMILIES = ("k", "m_s", "m_c", "D", "dim")
+_OF_FILES = (
+    *("k", "m_s", "D", "start", "columns", "where", "every"),
+    *("time_column", "date_order", "decimal", "drop_missing"),
+)
+# A list under any other key is a list of values to try.
+_TAKEN_WHOLE = ("start", "columns", "where")
+_NUMBERS = ("k", "x", "y", "n", "dim", "m_s", "m_c", "D", "delta", "evaluations", *_LIMITS)
+
+
+@dataclass(frozen=True)
+class Block:
+    """One family or file, with all combinations of its parameters."""
+
+    source: str
+    is_file: bool
+    axes: Mapping[str, Sequence[Any]]
+    seeds: Sequence[int]
+    contestants: Sequence[tuple[str, str | None, Any, str]]
+    limits: Mapping[str, float]
+
+    @property
+    def row_count(self) -> int:
+        return math.prod(map(len, (*self.axes.values(), self.seeds, self.contestants)))
+
+    def cases(self, folder: Path) -> Iterator[Case]:
+        for values in itertools.product(*self.axes.values()):
+            options = dict(zip(self.axes, values, strict=True))
+            for group in self._sharing_an_instance():
+                yield Case(self.source, self.is_file, options, group, self.limits, folder)
+
+    def _sharing_an_instance(self) -> Iterator[tuple[Contestant, ...]]:
+        by_seed = (tuple(Contestant(*c, seed) for c in self.contestants) for seed in self.seeds)
+        if self.is_file:
+            return iter([tuple(itertools.chain.from_iterable(by_seed))])
+        if self.source in ADAPTIVE:
+            return ((contestant,) for group in by_seed for contestant in group)
+        return by_seed
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`fingerprint` changes with whatever could change a row: parameters, data and code files."""
+
+    blocks: Sequence[Block]
+    folder: Path
+    group_by: Sequence[str]
+    fingerprint: str
+
+    @property
+    def row_count(self) -> int:
+        return sum(block.row_count for block in self.blocks)
+
+    def cases(self) -> Iterator[Case]:
+        for block in self.blocks:
+            yield from block.cases(self.folder)
+
+
+def read_plan(source: PlanSource) -> Plan:
+    """Paths in a plan count from its folder."""
+    if isinstance(source, Mapping):
+        return _plan(dict(source), Path.cwd())
+    try:
+        document = tomllib.loads(read_bytes(source).decode("utf-8-sig"), parse_float=_number)
+        return _plan(document, Path(source).resolve().parent)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise InputError(f"{source}: found no TOML plan: {error}") from None
+
+
+def _number(text: str) -> Decimal | float:
+    return Decimal(text) if Decimal(text).is_finite() else float(text)
+
+
+def _plan(document: dict[str, Any], folder: Path) -> Plan:
+    tables = document.pop("instances", None)
+    if not (tables and isinstance(tables, list) and all(isinstance(t, Mapping) for t in tables)):
+        raise InputError("found no [[instances]] table; expected one with a family or a file")
+    group_by = _values(document.pop("group_by", ["algorithm"]), "group_by")
+    for column in group_by:
+        _check_among(column, COLUMNS, "group_by")
+
+    blocks, taken = [], {"instances": None, "group_by": None}
+    for number, table in enumerate(tables):
+        try:
+            for source, is_file, keys in _sources(table):
+                taken |= dict.fromkeys(keys)
+                inherited = {key: value for key, value in document.items() if key in keys}
+                blocks.append(_block(source, is_file, inherited | table, folder))
+        except InputError as error:
+            raise InputError(f"instances[{number}]: {error}") from None
+    for key in document:
+        _check_among(key, list(taken), "a top-level key")
+    return Plan(blocks, folder, group_by, _fingerprint(blocks, folder))
+
+
+def _sources(table: Mapping[str, Any]) -> Iterator[tuple[str, bool, tuple[str, ...]]]:
+    """Each family or file of a table, with the keys that it takes."""
+    if ("file" in table) == ("family" in table):
+        raise InputError("expected either a family or a file")
+    kind = "file" if "file" in table else "family"
+    for source in _values(table[kind], kind):
+        if kind == "file":
+            keys: tuple[str, ...] = _OF_FILES
+        else:
+            _check_among(source, [*FAMILIES, "search"], kind)
+            own = ("n", "evaluations") if source == "search" else FAMILIES[source]
+            keys = (*_OF_FAMILIES, *(key for key in own if key not in (*_ONLINE, "algorithm")))
+        for key in table:
+            _check_among(key, (kind, *keys, *_OF_EVERY_BLOCK), f"a key for {source}")
+        yield str(source), kind == "file", (*keys, *_OF_EVERY_BLOCK)
+
+
+def _block(source: str, is_file: bool, table: dict[str, Any], folder: Path) -> Block:
+    del table["file" if is_file else "family"]
+    seeds = table.pop("seeds", 1)
+    if isinstance(seeds, int) and not isinstance(seeds, bool) and seeds > 0:
+        seeds = range(seeds)
+    elif isinstance(seeds, list):
+        seeds = [checked_seed(seed) for seed in _values(seeds, "seeds")]
+    else:
+        raise InputError(f"seeds: found {describe(seeds)}; expected how many, or a list of them")
+
+    axes = {k: [v] if k in _TAKEN_WHOLE else _values(v, k) for k, v in sorted(table.items())}
+    limits = {key: axes.pop(key) for key in _LIMITS if key in axes}
+    for key, values in limits.items():
+        if len(values) > 1:
+            raise InputError(f"{key}: found a list; expected one number")
+    limit = {key: float(values[0]) for key, values in limits.items()}
+    # Solving nothing has the solver check its limits now, and not once a case.
+    solve(Instance([0], [], None), **dict[str, Any](limit))
+
+    algorithms, guides, deltas, projections = (axes.pop(k, usual) for k, usual in _ONLINE.items())
+    for guide in filter(None, guides):
+        catalogue.make_guide(located(str(guide), folder))
+    for delta in deltas:
+        checked_delta(delta)
+    for projection in projections:
+        _check_among(projection, catalogue.PROJECTIONS, "projection")
+    contestants: list[tuple[str, str | None, Any, str]] = []
+    for name in map(str, algorithms):
+        # An algorithm with no guide would only repeat itself.
+        count = None if catalogue.make_algorithm(located(name, folder)).uses_guide else 1
+        contestants += itertools.product([name], guides[:count], deltas, projections[:count])
+    return Block(source, is_file, axes, seeds, contestants, limit)
+
+
+def _values(value: object, key: str) -> list[Any]:
+    values = list(value) if isinstance(value, list | tuple) else [value]
+    if not values:
+        raise InputError(f"{key}: found an empty list; expected at least one value")
+    kinds = (int, float, Decimal) if key in _NUMBERS else (str, int)
+    for item in values:
+        if not isinstance(item, kinds):
+            expected = "a number" if key in _NUMBERS else "a single value"
+            raise InputError(f"{key}: found {describe(item)}; expected {expected}, or a list")
+    return values
+
+
+def _check_among(found: object, allowed: Sequence[str], place: str) -> None:
+    if found not in allowed:
+        raise InputError(f"{place}: found {describe(found)}; expected one of {', '.join(allowed)}")
+
+
+def _fingerprint(blocks: Sequence[Block], folder: Path) -> str:
+    # Stored files carry it, so it hashes plain values, and nothing that a renaming would change.
+    content = [
+        [b.source, b.is_file, b.axes, str(b.seeds), b.contestants, b.limits] for b in blocks
+    ]
+    digest = hashlib.sha256(json.dumps(content, default=str).encode())
+    paths = {block.source for block in blocks if block.is_file}
+    for block in blocks:
+        homes = (str(name).rpartition(":")[0] for c in block.contestants for name in c[:2])
+        paths |= {home for home in homes if home.endswith(".py")}
+    for path in sorted(paths):
+        try:
+            digest.update(hashlib.sha256(read_bytes(file_source(path, folder))).digest())
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    # The letter keeps a spreadsheet from reading it as a number.
+    return f"p{digest.hexdigest()[:12]}"

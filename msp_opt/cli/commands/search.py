@@ -1,0 +1,69 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from msp_opt.cli.counting import counting
+from msp_opt.cli.input_options import parse_number, parse_speed
+from msp_opt.cli.output import INTERRUPTED, JsonFlag, show
+from msp_opt.cli.run_options import AlgorithmName, prints_to_stderr, runs_online
+
+
+def _option(flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help)
+
+
+@runs_online
+def search(
+    online: dict[str, Any],
+    algorithm: AlgorithmName = "ums",
+    k: Annotated[int, _option("--k", "K", "The number of servers.")] = 2,
+    n: Annotated[int, _option("--n", "N", "The most requests.")] = 60,
+    D: Annotated[str, _option("--D", "X", "The cost of moving one unit.")] = "1",
+    m_s: Annotated[str, _option("--m-s", "X", "The offline speed limit; inf for none.")] = "1",
+    m_c: Annotated[str | None, _option("--m-c", "X", "The longest hop; by default 2 m_s.")] = None,
+    dim: Annotated[int, _option("--dim", "N", "The number of dimensions.")] = 1,
+    claim: Annotated[
+        str | None, _option("--claim", "NAME", "Aim at this claim's least slack, not the ratio.")
+    ] = None,
+    evaluations: Annotated[
+        int | None,
+        _option("--evaluations", "N", "How many instances to try; by default what fits the time."),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        _option("--time-limit", "S", "Seconds, 0 for none; by default 30 without --evaluations."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the instance.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Instances that make an algorithm look worst."""
+    from msp_opt.analysis.search import search
+    from msp_opt.files.atomic import check_writable
+    from msp_opt.files.save import save
+
+    if output is not None:
+        check_writable(output)
+    label, sign = ("ratio", 1) if claim is None else ("slack over cost", -1)
+    with prints_to_stderr(), counting("evaluations") as count:
+        finding = search(
+            algorithm,
+            k=k,
+            n=n,
+            D=parse_number(D, "--D"),
+            m_s=parse_speed(m_s),
+            m_c=None if m_c is None else parse_number(m_c, "--m-c"),
+            dim=dim,
+            claim=claim,
+            evaluations=evaluations,
+            time_limit=time_limit,
+            progress=lambda done, total, best: count(done, total, f", {label} {sign * best:.4g}"),
+            **online,
+        )
+    show(finding, as_json)
+    if output is not None:
+        save(finding.instance, output)
+    if finding.stopped_by == "interrupt":
+        raise typer.Exit(INTERRUPTED)

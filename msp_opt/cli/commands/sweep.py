@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from msp_opt.cli.counting import counting
+from msp_opt.cli.output import INTERRUPTED, JsonFlag, show
+from msp_opt.cli.run_options import prints_to_stderr
+
+
+def sweep(
+    plan: Annotated[Path, typer.Argument(metavar="PLAN.toml", help="The experiments to run.")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="RESULTS.csv", help="One row a run. A partial file is resumed."
+        ),
+    ],
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Local workers; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """A grid of experiments, on local workers or a Dask cluster."""
+    from msp_opt.analysis.sweep import sweep
+
+    with prints_to_stderr(), counting("rows") as progress:
+        summary = sweep(plan, output, jobs=jobs, scheduler=scheduler, progress=progress)
+    show(summary, as_json)
+    if summary.interrupted:
+        raise typer.Exit(INTERRUPTED)

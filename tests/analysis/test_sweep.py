@@ -1,0 +1,282 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from msp_opt import InputError, compare, generate, sweep
+from msp_opt.analysis.sweep import cases
+from msp_opt.analysis.sweep.plan import read_plan
+from msp_opt.analysis.sweep.results import open_results
+from tests.support import ROOT, msp_opt_command
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends signals to processes")
+
+PLAN = """
+algorithms = ["ums", "wms", "rules.py:Gated"]
+seeds = 5
+n = 12
+
+[[instances]]
+family = "walk"
+k = [1, 2, 3]
+m_c = 2.5
+D = 2
+"""
+ROWS = 45
+RULES = """
+import os, pathlib, time
+from msp_opt import Algorithm
+
+HERE = pathlib.Path(__file__).parent
+
+class Gated(Algorithm):
+    # While the file `closed-K` exists, runs with K servers wait, and say in which process.
+    def move(self, request):
+        while (HERE / f"closed-{self.setting.k}").exists():
+            (HERE / f"{os.getpid()}.waiting").touch()
+            time.sleep(0.02)
+        return self.servers
+
+class Fatal(Algorithm):
+    def move(self, request):
+        os._exit(3)
+
+class Faulty(Algorithm):
+    def move(self, request):
+        print("noise")
+        raise KeyError("=1+1")
+"""
+
+
+def write_plan(folder, text=PLAN):
+    (folder / "rules.py").write_text(RULES)
+    (folder / "plan.toml").write_text(text)
+    return folder / "plan.toml"
+
+
+def rows_of(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+@contextmanager
+def running(*arguments):
+    command = [sys.executable, "-m", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def waiting_workers(folder):
+    return {int(path.stem) for path in folder.glob("*.waiting")}
+
+
+def has_ended(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True).stdout
+    return state.strip()[:1] in (b"", b"Z")
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    """The file that one undisturbed worker writes."""
+    folder = tmp_path_factory.mktemp("whole")
+    summary = sweep(write_plan(folder), folder / "out.csv", jobs=1)
+    assert (summary.rows, summary.planned, summary.errors) == (ROWS, ROWS, 0)
+    return folder / "out.csv"
+
+
+def test_rows_hold_what_compare_finds(whole):
+    rows = rows_of(whole)
+    assert [int(row["row"]) for row in rows] == list(range(1, ROWS + 1))
+    for row in (rows[0], rows[-2]):
+        walk = generate("walk", k=int(row["k"]), n=12, m_c=2.5, D=2, seed=int(row["seed"]))
+        comparison = compare(walk, row["algorithm"])
+        assert float(row["cost"]) == comparison.runs[0].cost
+        assert float(row["ratio_low"]) == comparison.ratios[0].low
+        assert (row["status"], row["regime"]) == ("optimal", "slow")
+    assert (float(rows[-2]["lower_growth"]), float(rows[-2]["upper_growth"])) == (3 + 2.5, 3240)
+
+
+def test_a_finished_sweep_only_reports(whole):
+    before, summary = whole.read_bytes(), sweep(whole.with_name("plan.toml"), whole)
+    assert (summary.resumed, whole.read_bytes()) == (ROWS, before)
+    worst = max(float(row["ratio_low"]) for row in rows_of(whole) if row["algorithm"] == "ums")
+    assert summary.worst[0]["ratio_low"] == worst
+
+
+@pytest.mark.parametrize("kept", [20, -300])
+def test_a_torn_file_is_resumed(whole, tmp_path, kept):
+    (tmp_path / "out.csv").write_bytes(whole.read_bytes()[:kept])
+    sweep(write_plan(tmp_path), tmp_path / "out.csv", jobs=1)
+    assert (tmp_path / "out.csv").read_bytes() == whole.read_bytes()
+
+
+def disturbed_sweep(folder, *engine):
+    """Kill a worker in mid-case, see the sweep redo its work, and then kill the sweep."""
+    command = "sweep", write_plan(folder), "-o", folder / "out.csv", *engine
+    (folder / "closed-2").touch()
+    (folder / "closed-3").touch()
+    with running("msp_opt", *command) as process:
+        victim = min(wait_for(lambda: waiting_workers(folder)))
+        os.kill(victim, signal.SIGKILL)
+        wait_for(lambda: has_ended(victim))
+        (folder / "closed-2").unlink()
+        wait_for(lambda: len(rows_of(folder / "out.csv")) == ROWS * 2 // 3)
+        process.kill()
+    return command
+
+
+@posix_only
+def test_two_local_workers_give_the_same_rows_despite_being_killed(whole, tmp_path):
+    command = disturbed_sweep(tmp_path, "--jobs", 2)
+    wait_for(lambda: all(map(has_ended, waiting_workers(tmp_path))))
+    (tmp_path / "closed-3").unlink()
+    assert msp_opt_command(*command, timeout=120).returncode == 0
+    assert (tmp_path / "out.csv").read_bytes() == whole.read_bytes()
+
+
+@posix_only
+def test_dask_gives_the_same_rows_despite_a_killed_worker_and_a_killed_sweep(whole, tmp_path):
+    pytest.importorskip("distributed")
+    card = tmp_path / "scheduler.json"
+    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    with ExitStack() as cluster:
+        cluster.enter_context(
+            running("dask", "scheduler", *local, "--port", 0, "--scheduler-file", card)
+        )
+        wait_for(lambda: card.exists() and card.read_text().endswith("}"))
+        address = json.loads(card.read_text())["address"]
+        alone = "--nthreads", 1, "--no-nanny", "--local-directory", tmp_path
+        for _ in range(2):
+            cluster.enter_context(running("dask", "worker", address, *local, *alone))
+        command = disturbed_sweep(tmp_path, "--scheduler", address)
+        (tmp_path / "closed-3").unlink()
+        assert msp_opt_command(*command, timeout=120).returncode == 0
+    assert (tmp_path / "out.csv").read_bytes() == whole.read_bytes()
+
+
+@posix_only
+def test_ctrl_c_keeps_the_rows_so_far(whole, tmp_path):
+    (tmp_path / "closed-2").touch()
+    output = tmp_path / "out.csv"
+    with running("msp_opt", "sweep", write_plan(tmp_path), "-o", output, "--jobs", 1, "--json") as p:
+        wait_for(lambda: waiting_workers(tmp_path))
+        os.killpg(p.pid, signal.SIGINT)
+        summary = json.loads(p.communicate()[0])
+    assert (p.returncode, summary["interrupted"]) == (130, True)
+    assert 0 < summary["rows"] == len(rows_of(output))
+    assert whole.read_bytes().startswith(output.read_bytes())
+
+
+def test_failures_become_rows_and_names_stay_text(tmp_path):
+    instance = {"name": "=SUM(A1)\n", "m_s": 1, "D": 1, "start": [0], "requests": [1]}
+    (tmp_path / "@a.json").write_text(json.dumps(instance))
+    plan = """
+        [[instances]]
+        file = "@a.json"
+        algorithms = ["rules.py:Fatal", "rules.py:Faulty", "greedy"]
+        [[instances]]
+        family = "theorem-2"
+        algorithms = "greedy"
+        x = [7, 8]
+    """
+    output = tmp_path / "out.csv"
+    done = msp_opt_command("sweep", write_plan(tmp_path, plan), "-o", output, "--jobs", 1, "--json")
+    assert (done.returncode, json.loads(done.stdout)["errors"]) == (0, 3)
+    fatal, faulty, fine, misfit, last = rows_of(output)
+    assert "worker died" in fatal["error"]
+    assert faulty["error"].startswith("rules.py:Faulty, step 1: KeyError")
+    assert (fine["source"], fine["name"], fine["ratio_low"]) == ("'@a.json", "'=SUM(A1)\\n", "1")
+    assert "multiple of 8" in misfit["error"]
+    assert (last["error"], last["status"]) == ("", "optimal")
+
+
+def test_an_instance_is_solved_once_for_all_its_runs(monkeypatch):
+    solved, solve = [], cases.solve
+    monkeypatch.setattr(cases, "solve", lambda instance: solved.append(1) or solve(instance))
+    block = {"file": "example:demo", "seeds": 2, "delta": [0, 0.5], "algorithms": ["ums", "greedy"]}
+    rows = [row for c in read_plan({"instances": [block]}).cases() for row in cases.evaluate(c)]
+    assert (len(solved), sum("ratio_low" in row for row in rows)) == (1, 8)
+
+
+@pytest.mark.parametrize("family", ["cruel", "search"])
+def test_adaptive_families_make_an_instance_for_each_algorithm(family):
+    block = {"family": family, "n": 6, **({"evaluations": 5} if family == "search" else {})}
+    rows = [cases.evaluate(case) for case in read_plan({"instances": [block]}).cases()]
+    assert [(row["algorithm"], row["status"]) for (row,) in rows] == [
+        ("ums", "optimal"),
+        ("wms", "optimal"),
+    ]
+
+
+def test_other_files_are_left_alone(whole, tmp_path):
+    lines = whole.read_bytes().splitlines(keepends=True)
+    output = tmp_path / "out.csv"
+    for plan, content, message in [
+        (PLAN.replace("n = 12", "n = 13"), b"".join(lines), "another plan"),
+        (PLAN, b"my notes", "no sweep wrote"),
+        (PLAN, b"".join(lines[:3] + lines[4:]), "line 4: expected row 3"),
+    ]:
+        output.write_bytes(content)
+        with pytest.raises(InputError, match=message):
+            sweep(write_plan(tmp_path, plan), output)
+        assert output.read_bytes() == content
+
+
+def test_changed_code_is_another_plan_but_a_comment_or_a_grouping_is_not(tmp_path):
+    before = read_plan(write_plan(tmp_path)).fingerprint
+    assert read_plan(write_plan(tmp_path, f'group_by = "k" # new\n{PLAN}')).fingerprint == before
+    (tmp_path / "rules.py").write_text(f"{RULES}\nCHANGED = True")
+    assert read_plan(tmp_path / "plan.toml").fingerprint != before
+
+
+@posix_only
+def test_two_sweeps_cannot_share_a_file(tmp_path):
+    with open_results(tmp_path / "out.csv", "p0"), pytest.raises(InputError, match="another sweep"):
+        sweep(write_plan(tmp_path), tmp_path / "out.csv")
+
+
+@pytest.mark.parametrize(
+    ("plan", "message"),
+    [
+        ("seeds = ", "found no TOML plan"),
+        ("seeds = 3", r"no \[\[instances\]\]"),
+        (f"sead = 1\n{PLAN}", "top-level key: found the text 'sead'"),
+        (f"{PLAN}x = 3", r"instances\[0\]: a key for walk: found the text 'x'"),
+        (f"{PLAN}delta = [0.5, -1]", "delta: found -1"),
+        (f"{PLAN}dim = []", "empty list"),
+        (f"{PLAN}m_s = 'fast'", "expected a number"),
+        (f"{PLAN}gap = 7", "gap: found 7"),
+        (f"{PLAN}guide = 'dc'", "expected one of double-coverage"),
+        (PLAN.replace("walk", "wlak"), "expected one of theorem-1"),
+        (PLAN.replace('"ums"', '"usm"'), "expected one of ums"),
+        ("[[instances]]\nfile = 'absent.csv'", "absent.csv: cannot be read"),
+    ],
+)
+def test_a_bad_plan_is_refused_before_any_work(tmp_path, plan, message):
+    with pytest.raises(InputError, match=rf"plan\.toml: .*{message}"):
+        sweep(write_plan(tmp_path, plan), tmp_path / "out.csv")
+    assert not (tmp_path / "out.csv").exists()
+
+
+def test_a_stored_file_still_resumes(tmp_path):
+    samples = ROOT / "tests" / "formats"
+    (tmp_path / "out.csv").write_bytes((samples / "sweep-results.csv").read_bytes())
+    summary = sweep(samples / "sweep-plan.toml", tmp_path / "out.csv")
+    assert (summary.resumed, summary.planned) == (4, 4)
