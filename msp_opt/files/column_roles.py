@@ -106,6 +106,16 @@ def guessed_coordinates(sheet: Sheet, time: Sequence[int]) -> Coordinates:
     return choices[0]
 
 
+def hemisphere_columns(sheet: Sheet, degrees: Sequence[int]) -> tuple[int, ...]:
+    """The columns of N or S and of E or W that some loggers write after unsigned degrees."""
+    following = tuple(index + 1 for index in degrees)
+    for index, letters in zip(following, ({"N", "S"}, {"E", "W"}), strict=False):
+        cells = sheet.values(index) if index < len(sheet.names) else []
+        if not cells or not {cell.upper() for cell in cells} <= letters:
+            return ()
+    return following
+
+
 def guessed_time(sheet: Sheet, remarks: Remarks) -> tuple[int, ...]:
     """The time column, or nothing."""
     keys = ["".join(_words(name)) for name in sheet.names]
@@ -189,12 +199,12 @@ def _choices_by_content(sheet: Sheet, time: Sequence[int]) -> list[Coordinates]:
         return [Coordinates(tuple(candidates))] if len(candidates) == 1 else []
     if not numeric or numeric != [index for index in others if sheet.values(index)]:
         return []
-    if len(numeric) > 2 and (time or _counts_up(sheet.values(numeric[0]))):
+    if len(numeric) > 2 and (time or counts_up(sheet.values(numeric[0]))):
         return []
     return [Coordinates(tuple(numeric))]
 
 
-def _counts_up(cells: Sequence[str]) -> bool:
+def counts_up(cells: Sequence[str]) -> bool:
     """Whether a column looks more like row numbers or times than like a coordinate."""
     numbers = [float(plain_number(cell, "point") or "nan") for cell in cells]
     return len(numbers) >= 10 and all(a < b for a, b in pairwise(numbers))

@@ -93,17 +93,23 @@ def _rows(lines: Iterator[str], layout: Layout, remarks: Remarks) -> Iterator[Ro
     skipped, width = layout.first_line - 1, layout.width
     short_lines, passed_over = array("q"), list[str]()
     number, cells = 0, [""]
+    first_blank = last_filled = 0
+    if width == 1:
+        # Then only a quoted "" gives an empty cell, which is how a missing value is saved.
+        lines = ("\n" if line.isspace() else line for line in lines)
     try:
         for number, cells in split_lines(islice(lines, skipped, None), layout.delimiter):
             if len(cells) != width or not cells[0][:1].isdigit():
                 if _is_filler(cells, layout):
-                    # An empty row is no news, unless it may be the one column's missing value.
-                    if (any(cells) or width == 1) and len(passed_over) < _MOST_LISTED:
+                    if any(cells) and len(passed_over) < _MOST_LISTED:
                         passed_over.append(str(number + skipped))
+                    if last_filled and not cells:
+                        first_blank = first_blank or number
                     continue
                 if len(cells) < width:
                     short_lines.append(number + skipped)
                 cells = _fitted(cells, layout, number + skipped)
+            last_filled = number
             yield number + skipped, cells
     except csv.Error as error:
         line = skipped + number + 1 + sum(cell.count("\n") for cell in cells)
@@ -113,6 +119,11 @@ def _rows(lines: Iterator[str], layout: Layout, remarks: Remarks) -> Iterator[Ro
     if passed_over:
         listed = ", ".join(passed_over) + ", ..." * (len(passed_over) == _MOST_LISTED)
         remarks.notes.append(f"skipped as holding no request: line {listed}")
+    if width == 1 and 0 < first_blank < last_filled:
+        remarks.warnings.append(
+            f"empty lines were skipped, the first on line {first_blank + skipped}; "
+            "in a single column they may stand for missing values"
+        )
     if short_lines and layout.header and layout.header[-1]:
         remarks.warnings.append(
             f"{counted(len(short_lines), 'row')}, the first on line {short_lines[0]}, had fewer "
@@ -122,9 +133,11 @@ def _rows(lines: Iterator[str], layout: Layout, remarks: Remarks) -> Iterator[Ro
 
 def _is_filler(cells: list[str], layout: Layout) -> bool:
     """An empty row, a comment, a row of totals, or the header again where files were joined."""
-    if not "".join(cells).strip() or ("#" in cells[0] and layout.is_comment(cells)):
+    if not "".join(cells).strip():
+        return not cells or layout.width > 1 or len(cells) > 1
+    if "#" in cells[0] and layout.is_comment(cells):
         return True
-    if cells[0].rstrip(": ").lower() in ("total", "totals", "sum", "summe"):
+    if cells[0].rstrip(": ").lower() in ("total", "totals", "sum", "summe", "```"):
         return True
     header = layout.header
     return header is not None and cells[0].strip("\ufeff ") == header[0] and cells[1:] == header[1:]

@@ -93,9 +93,9 @@ def solution_from_document(document: Mapping[str, Any]) -> Solution:
     numbers = {key: exact(document[key], key) for key in _STATED_NUMBERS}
     return Solution(
         instance=instance,
-        problem=_choice(document, "problem", get_args(Problem)),
-        status=_choice(document, "status", tuple(Status)),
-        stopped_by=_choice(document, "stopped_by", tuple(StoppedBy)),
+        problem=read_choice(document, "problem", get_args(Problem)),
+        status=read_choice(document, "status", tuple(Status)),
+        stopped_by=read_choice(document, "stopped_by", tuple(StoppedBy)),
         exact=Claims(read_positions(document["positions"], instance), **numbers),
         certificate=certificate,
     )
@@ -150,8 +150,8 @@ def _object(value: object) -> dict[str, Any]:
     return value
 
 
-def _choice(document: Mapping[str, Any], key: str, choices: Sequence[_Choice]) -> _Choice:
+def read_choice(document: Mapping[str, Any], key: str, choices: Sequence[_Choice]) -> _Choice:
     for choice in choices:
-        if document[key] == choice:
+        if document.get(key) == choice:
             return choice
-    raise InputError(f"{key}: found {describe(document[key])}; expected {' or '.join(choices)}")
+    raise InputError(f"{key}: found {describe(document.get(key))}; expected {' or '.join(choices)}")

@@ -54,8 +54,8 @@ def distortion(metres: Floats) -> float:
     return 1 / float(np.sinc(min(angle / math.pi, 0.999))) - 1
 
 
-def read_positions(latitude: Column, longitude: Column) -> Floats:
-    """Rows of a latitude and a longitude, in degrees."""
+def read_positions(latitude: Column, longitude: Column, *hemispheres: Column) -> Floats:
+    """Rows of a latitude and a longitude, in degrees. `hemispheres` may give their signs."""
     lat, lon = read_degrees(latitude, "NS"), read_degrees(longitude, "EW")
     for row in np.flatnonzero(np.abs(lat) > 90)[:1]:
         raise latitude.error(
@@ -65,11 +65,16 @@ def read_positions(latitude: Column, longitude: Column) -> Floats:
         )
     for row in np.flatnonzero((lon < -180) | (lon > 360))[:1]:
         raise longitude.error(row, "expected a longitude from -180 to 180, or from 0 to 360")
+    for angles, column, letters in zip((lat, lon), hemispheres, ("NS", "EW"), strict=False):
+        given = np.array([cell.upper()[:2] for cell in column.cells], dtype=str)
+        for row in np.flatnonzero((given != letters[0]) & (given != letters[1]))[:1]:
+            raise column.error(row, f"expected {' or '.join(letters)}")
+        angles[(given == letters[1]) & (angles > 0)] *= -1
     return np.column_stack([lat, lon])
 
 
 def looks_like_degrees(points: Points) -> bool:
-    """Whether unnamed columns are finely given and huddle far from 0, as a GPS log's do."""
+    """Whether plain columns are finely given and huddle far from 0, as a GPS log's do."""
     if points.shape[1] != 2 or points.digits < 4 or not len(points):
         return False
     values = points.floats()

@@ -19,6 +19,7 @@ _SLIPS = (
     (r",\s*", r"[\]}]", "remove the comma before the closing bracket"),
     (r"", r",\s*[\]}]", "remove the comma before the closing bracket"),
     (r"", r"//|/\*|#", "JSON has no comments"),
+    (r"", r"```", "remove the lines of backticks around it"),
     (r"", r"['‘’“”]", 'write plain double quotes (")'),
     (r"", r"\w+\s*:", "put the key in double quotes"),
     (r"", r"\\", "write a backslash twice, and save the file as UTF-8"),

@@ -19,7 +19,7 @@ from msp_opt.files.k_server_benchmark import is_benchmark, read_benchmark
 from msp_opt.files.numerals import DecimalMark
 from msp_opt.files.resampling import read_period
 from msp_opt.files.sheet import Remarks, counted
-from msp_opt.files.sources import STANDARD_INPUT, Source, errors_named, read_bytes
+from msp_opt.files.sources import STANDARD_INPUT, Source, encoding_of, errors_named, read_bytes
 from msp_opt.files.times import DateOrder
 from msp_opt.files.trace import TraceOptions, read_trace
 from msp_opt.model.distribution import Distribution
@@ -133,6 +133,10 @@ def is_json(source: Source, data: bytes) -> bool:
 def _read(source: Source, given: _Parameters, options: TraceOptions, remarks: Remarks) -> Instance:
     data = read_bytes(source)
     name = None if os.fspath(source) == STANDARD_INPUT else Path(source).stem
+    if Path(source).suffix.lower() == ".toml":
+        raise InputError("found a plan (which `sweep` reads); expected an instance or a trace")
+    if encoding_of(data) != "utf-8":
+        remarks.notes.append("the file is not UTF-8, so its text is read as Western (Windows-1252)")
     if is_json(source, data):
         document = documents.instance_part(parse_document(data))
     elif Path(source).suffix.lower() == ".inst" or is_benchmark(data):

@@ -1,13 +1,12 @@
 """Reading the file that `certify -o` writes."""
 
 from collections.abc import Mapping
-from enum import StrEnum
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from msp_opt.errors import InputError
-from msp_opt.files.documents import distribution_from_document
+from msp_opt.files.documents import distribution_from_document, read_choice
 from msp_opt.files.json_reading import parse_document
 from msp_opt.files.sources import Source, errors_named, read_bytes
 from msp_opt.model.lower_bound import (
@@ -22,8 +21,6 @@ from msp_opt.model.numbers import describe, exact
 from msp_opt.model.points import Points
 from msp_opt.model.scenario_tree import read_delta
 from msp_opt.model.solution import Status, StoppedBy
-
-_Choice = TypeVar("_Choice", bound=StrEnum)
 
 
 def load_lower_bound(source: Source) -> LowerBound:
@@ -48,8 +45,8 @@ def lower_bound_from_document(document: Mapping[str, Any]) -> LowerBound:
     return LowerBound(
         distribution=distribution,
         exact_delta=read_delta(_field(document, "delta")),
-        status=_choice(document, "status", Status),
-        stopped_by=_choice(document, "stopped_by", StoppedBy),
+        status=read_choice(document, "status", tuple(Status)),
+        stopped_by=read_choice(document, "stopped_by", tuple(StoppedBy)),
         cited={name: exact(_field(document, name), name) for name in CITED_ENDS},
         intervals={name: _interval(intervals, name) for name in CITED_ENDS},
         proof=_proof(document, distribution.k),
@@ -99,13 +96,6 @@ def _numbers(part: object, key: str) -> Points:
 def _positions(part: object, key: str, k: int) -> Points:
     positions = Points.parse(_field(part, key, list), key)
     return positions if len(positions) else Points(positions.units.reshape(0, k))
-
-
-def _choice(document: Mapping[str, Any], key: str, choices: type[_Choice]) -> _Choice:
-    found = _field(document, key)
-    if found not in list(choices):
-        raise InputError(f"{key}: found {describe(found)}; expected {' or '.join(choices)}")
-    return choices(found)
 
 
 def _field(part: object, key: str, kind: type = object) -> Any:

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -94,11 +95,6 @@ def encoding_of(data: bytes) -> str:
     return "latin-1"
 
 
-def example_names() -> list[str]:
-    folder = _examples()
-    return sorted(p.relative_to(folder).with_suffix("").as_posix() for p in folder.rglob("*.json"))
-
-
 def _examples() -> Path:
     package = Path(__file__).parent.parent
     in_wheel = package / "instances"
@@ -108,10 +104,19 @@ def _examples() -> Path:
 def _locate(source: Source) -> Path:
     if not (isinstance(source, str) and source.startswith(_EXAMPLE)):
         return Path(source)
-    name, names = source.removeprefix(_EXAMPLE).removesuffix(".json"), example_names()
-    if name not in names:
-        raise InputError(f"found no such example; the examples are {', '.join(names)}")
-    return _examples() / f"{name}.json"
+    wanted, folder = source.removeprefix(_EXAMPLE).removesuffix(".json"), _examples()
+    paths = {
+        path.relative_to(folder).as_posix().removesuffix(".json"): path
+        for path in sorted(folder.rglob("*"), key=lambda path: (len(path.parts), path))
+        if path.suffix in (".json", ".toml")
+    }
+    if wanted in paths:
+        return paths[wanted]
+    # NAME.offline is no input, but a schedule that goes with NAME.
+    names = [name for name in paths if name.rpartition(".")[0] not in paths]
+    for close in get_close_matches(wanted[:80], names, n=1):
+        raise InputError(f"found no such example; did you mean {_EXAMPLE}{close}?")
+    raise InputError(f"found no such example; the examples are {', '.join(names)}")
 
 
 def _read_file(path: Path) -> bytes:

@@ -1,6 +1,7 @@
 """From the rows of a trace to requests: picked, projected, sorted in time and resampled."""
 
-from collections.abc import Mapping, Sequence
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -8,7 +9,6 @@ import numpy as np
 
 from msp_opt.errors import InputError
 from msp_opt.files import column_roles, geography, numerals, times
-from msp_opt.files.column_roles import Coordinates
 from msp_opt.files.geography import LocalProjection
 from msp_opt.files.numerals import DecimalMark
 from msp_opt.files.resampling import resample
@@ -57,7 +57,8 @@ def read_trace(sheet: Sheet, options: TraceOptions, remarks: Remarks) -> Trace:
     else:
         coordinates = column_roles.guessed_coordinates(sheet, time)
     vehicles = column_roles.vehicle_columns(sheet)[:3]
-    indices = list(dict.fromkeys([*coordinates.indices, *time, *vehicles]))
+    signs = column_roles.hemisphere_columns(sheet, coordinates.degrees)
+    indices = list(dict.fromkeys([*coordinates.indices, *signs, *time, *vehicles]))
     columns = select_columns(sheet, indices, options.where, options.most_rows)
     if time and options.every is None and _lacks_times(sheet, columns[time[0]], remarks):
         time = ()
@@ -65,7 +66,11 @@ def read_trace(sheet: Sheet, options: TraceOptions, remarks: Remarks) -> Trace:
     columns = complete_rows(columns, needed, options.drop_missing, remarks)
     remark_on_vehicles([columns[index] for index in vehicles], remarks)
 
-    trace = _positions(sheet, columns, coordinates, options, remarks)
+    angles = [columns[index] for index in (*coordinates.degrees, *signs)]
+    plain = [columns[index] for index in coordinates.plain]
+    trace = _positions(sheet, angles, plain, options.decimal, remarks)
+    if plain and not options.columns:
+        remarks.warnings += _doubts_about_a_guess(sheet, plain, trace.requests)
     requests, order = trace.requests, "in file order"
     if time:
         clock = _read_times(sheet, [columns[index] for index in time], options)
@@ -122,16 +127,22 @@ def _read_times(sheet: Sheet, parts: Sequence[Column], options: TraceOptions) ->
 
 def _positions(
     sheet: Sheet,
-    columns: Mapping[int, Column],
-    coordinates: Coordinates,
-    options: TraceOptions,
+    angles: Sequence[Column],
+    plain: Sequence[Column],
+    decimal: DecimalMark | None,
     remarks: Remarks,
 ) -> Trace:
     parts, projection = [], None
-    if coordinates.degrees:
-        degrees = geography.read_positions(*(columns[index] for index in coordinates.degrees))
+    if angles:
+        degrees = geography.read_positions(*angles)
         if not len(degrees):
             raise InputError("found no rows; expected at least one position")
+        no_fix = np.flatnonzero(~degrees.any(axis=1))
+        if len(no_fix) and np.count_nonzero(np.abs(degrees).max(axis=1) < 1) == len(no_fix):
+            remarks.warnings.append(
+                f"latitude 0, longitude 0 stands in {counted(len(no_fix), 'row')}, the first on "
+                f"line {angles[0].lines[no_fix[0]]}; receivers write that when they have no fix"
+            )
         projection = LocalProjection.around(degrees)
         parts.append(projection.metres(degrees))
         if (stretch := geography.distortion(parts[0].floats())) > _TOLERATED_DISTORTION:
@@ -139,16 +150,32 @@ def _positions(
                 f"the trace is too wide for a flat map: the projection's distortion of lengths "
                 f"reaches {stretch:.1%}; --where picks a part of it"
             )
-    plain = [columns[index] for index in coordinates.plain]
-    mark = options.decimal or numerals.decimal_mark(plain, sheet)
+    mark = decimal or numerals.decimal_mark(plain, sheet)
     points = side_by_side([*parts, *(numerals.read_numbers(column, mark) for column in plain)])
-    if not sheet.has_header and not options.columns and geography.looks_like_degrees(points):
-        first, second = (column.name for column in plain)
-        remarks.warnings.append(
-            "with no header the numbers are taken as they stand, though they look like degrees; "
-            f"--columns lat={first},lon={second} projects them to metres"
-        )
     return Trace(points, projection)
+
+
+def _doubts_about_a_guess(sheet: Sheet, plain: Sequence[Column], points: Points) -> Iterator[str]:
+    names = [column.name for column in plain]
+    if geography.looks_like_degrees(points):
+        # Under the names x and y, the longitude is x.
+        lat, lon = reversed(names) if sheet.has_header else names
+        yield (
+            "the numbers are taken as they stand, though they look like degrees; "
+            f"--columns {shlex.quote(f'lat={lat},lon={lon}')} projects them to metres"
+        )
+    if sheet.has_header or len(plain) == 1:
+        return
+    if len(points) == 1 and len(plain) > 3:
+        yield (
+            f"the only row is one request in {len(plain)} dimensions; "
+            "for requests on the line, write one number a line"
+        )
+    elif column_roles.counts_up(plain[0].cells[:200]):
+        yield (
+            f"column {names[0]} is taken as a coordinate, though it rises like a time; "
+            f"if it is one, give --time-column {names[0]}"
+        )
 
 
 def side_by_side(parts: Sequence[Points]) -> Points:

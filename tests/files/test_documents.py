@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 from msp_opt import InputError, Instance, load, save, solve
+from msp_opt.files.json_reading import read_document
 from msp_opt.files.load import load_distribution, load_solution
 from tests.support import CASES, ROOT, msp_opt_command
 
@@ -151,4 +152,18 @@ def test_a_scenario_is_named_in_an_error(tmp_path):
 def test_bundled_examples_open_by_name():
     assert load("example:demo") == load(ROOT / "instances" / "demo.json")
     with pytest.raises(InputError, match=r"the examples are .*demo"):
-        load("example:../pyproject")
+        load("example:../README")
+    with pytest.raises(InputError, match="did you mean example:demo"):
+        load("example:dmeo")
+    with pytest.raises(InputError, match="found a plan"):
+        load("example:plans/walks.toml")
+
+
+def test_every_listed_example_opens():
+    with pytest.raises(InputError) as refusal:
+        load("example:")
+    names = str(refusal.value).partition("the examples are ")[2].split(", ")
+    assert names[0] == "demo"
+    for name in names:
+        if not name.endswith(".toml"):
+            assert {"requests", "scenarios", "distribution"} & set(read_document(f"example:{name}"))

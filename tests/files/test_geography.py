@@ -42,6 +42,7 @@ def test_the_warning_comes_when_a_hop_is_stretched_by_one_per_cent(read, reach):
         ("location-long,lat_error,location-lat\n-2.5,9,53.25\n-2.75,9,53.5\n", {}),
         ("Breite;Länge\n53,250;-2,500\n53,500;-2,750\n".encode("cp1252"), {}),
         ("gpsLat\tgpsLng\n53°15'00\"N\t2°30'W\nN 53.5\t2.75° W\n", {}),
+        ("LATITUDE,N/S,LONGITUDE,E/W\n53.25,N,2.5,W\n53.5,N,-2.75,w\n", {}),
         ("lat,lon\n53.25,357.5\n53.5,357.25\n", {}),
         ("lon,lat\n-2.5,53.25\n-2.75,53.5\n", {"columns": "lon,lat"}),
         ("-2.5,53.25\n-2.75,53.5\n", {"columns": "lat=2,lon=1"}),

@@ -13,6 +13,7 @@ PLAIN = "x,y\n1.5,-2\n3,4.25\n1200.5,0\n"
     [
         PLAIN,
         PLAIN.upper(),
+        f"```csv\n{PLAIN}```\n",
         PLAIN.replace(",", "\t"),
         PLAIN.replace(",", ";"),
         PLAIN.replace(",", " | "),
@@ -119,6 +120,7 @@ def test_columns_and_rows_are_picked(read, content, options, points):
         ("\n\n", {}, "empty file"),
         (b"PK\x03\x04\x00", {}, "save the sheet as CSV"),
         ("x\n1\n", {"m_s": None}, "needs --k .* and --m-s"),
+        ('x\n1\n""\n3\n', {}, "line 3, column x: found nothing.*--drop-missing"),
         ("1 " * 65, {}, "65 dimensions"),
     ],
 )
@@ -148,3 +150,21 @@ def test_says_what_was_read(read):
 def test_doubts_are_warnings_in_python(read):
     with pytest.warns(UserWarning, match="look like degrees; --columns lat=1,lon=2"):
         read("53.44451,-2.925173\n53.445026,-2.923543\n", report=None)
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("1\n2\n \n3\n", "empty lines were skipped, the first on line 3"),
+        ("x\n\n1\n2\n \n\n", None),
+        ("3, 5, -2, 7\n", "one request in 4 dimensions"),
+        ("".join(f"{t} {t % 3}\n" for t in range(12)), "--time-column 1"),
+        ("".join(f"{t % 3} {t}\n" for t in range(12)), None),
+        ("X,Y\n-2.92517,53.44451\n-2.92354,53.44502\n", "--columns lat=Y,lon=X"),
+        ("lat,lon\n10,3\n0,0\n", "line 3; receivers write that when they have no fix"),
+        ("lat,lon\n0.1,0\n0,0\n", None),
+    ],
+)
+def test_a_doubtful_reading_is_a_warning(read, content, warning):
+    read(content)
+    assert warning in read.said if warning else "warning" not in read.said
