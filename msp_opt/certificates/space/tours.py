@@ -1,0 +1,37 @@
+"""The least cost of one server that must answer given requests, bounded in integers."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from msp_opt.certificates.space.duals import dual_norms, read_short_vectors
+from msp_opt.model.instance import Instance
+from msp_opt.model.points import Indices
+
+
+def tour_bound(
+    instance: Instance, server: int, served: Indices, pulls: object, place: str
+) -> Fraction:
+    """What one pull a request proves about `server` answering `served`, a rising list.
+
+    A request's distance is at least pull·(request − position). Summed up, a move then gains at
+    most its length times the force, the sum of the pulls to come, and costs D times its length.
+    """
+    data = instance.exact
+    vectors = read_short_vectors(pulls, place, len(served), instance.dim, instance.metric)
+    units, one = vectors.units.astype(object), 10**vectors.digits
+    offsets = (data.requests.units[served] - data.start.units[server]).astype(object)
+    at_rest = Fraction(int((units * offsets).sum()), one * 10**data.start.digits)
+
+    # Some best path stays in the box around its points, so no move is longer than this.
+    sides = np.maximum(offsets.max(axis=0), 0) - np.minimum(offsets.min(axis=0), 0)
+    across = Fraction(int(sides.sum()), 10**data.start.digits)
+    speed = across if data.m_s is None else data.m_s
+    forces = dual_norms(np.cumsum(units[::-1], axis=0)[::-1], instance.metric)
+    waits = np.diff(served, prepend=-1).tolist()
+    friction, scale = data.D.numerator * one, data.D.denominator
+    surplus = dict.fromkeys(waits, 0)
+    for force, wait in zip(forces, waits, strict=True):
+        surplus[wait] += max(0, force * scale - friction)
+    gain = sum(min(speed * wait, across) * total for wait, total in surplus.items())
+    return at_rest - Fraction(gain, one * scale)

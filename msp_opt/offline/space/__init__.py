@@ -1,0 +1,1 @@
+"""The optimum in two and more dimensions."""
