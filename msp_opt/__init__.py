@@ -3,36 +3,70 @@
 The names listed here and in `msp_opt.plots` are the public API. All other modules are private.
 """
 
-from importlib import import_module
+import typing as _typing
+from importlib import import_module as _import_module
 
 __version__ = "0.1.0"
 
 # Names load on first use, so that `verify` imports no solver and `--help` not even numpy.
 _HOMES = {
-    "InputError": "errors",
-    "CheckError": "errors",
-    "Instance": "model.instance",
-    "Distribution": "model.distribution",
-    "Solution": "model.solution",
-    "verify": "certificates.verify",
-    "solve": "offline.solve",
     "Algorithm": "online.protocol",
+    "CheckError": "errors",
+    "Distribution": "model.distribution",
     "Guide": "online.protocol",
-    "run": "online.runner",
-    "generate": "families.generate",
-    "compare": "analysis.compare",
-    "certify": "analysis.certify",
+    "InputError": "errors",
+    "Instance": "model.instance",
+    "Solution": "model.solution",
     "audit": "analysis.audit",
-    "search": "analysis.search",
-    "sweep": "analysis.sweep",
+    "certify": "analysis.certify",
+    "compare": "analysis.compare",
+    "export": "files.export",
+    "generate": "families.generate",
     "load": "files.load",
-    "load_solution": "files.load",
     "load_distribution": "files.load",
+    "load_lower_bound": "files.lower_bound_file",
+    "load_solution": "files.load",
+    "run": "online.runner",
     "save": "files.save",
+    "search": "analysis.search",
+    "solve": "offline.solve",
+    "sweep": "analysis.sweep",
+    "verify": "certificates.verify",
 }
 
+if _typing.TYPE_CHECKING:
+    from msp_opt import plots as plots
+    from msp_opt.analysis.audit import audit as audit
+    from msp_opt.analysis.certify import certify as certify
+    from msp_opt.analysis.compare import compare as compare
+    from msp_opt.analysis.search import search as search
+    from msp_opt.analysis.sweep import sweep as sweep
+    from msp_opt.certificates.verify import verify as verify
+    from msp_opt.errors import CheckError as CheckError
+    from msp_opt.errors import InputError as InputError
+    from msp_opt.families.generate import generate as generate
+    from msp_opt.files.export import export as export
+    from msp_opt.files.load import load as load
+    from msp_opt.files.load import load_distribution as load_distribution
+    from msp_opt.files.load import load_solution as load_solution
+    from msp_opt.files.lower_bound_file import load_lower_bound as load_lower_bound
+    from msp_opt.files.save import save as save
+    from msp_opt.model.distribution import Distribution as Distribution
+    from msp_opt.model.instance import Instance as Instance
+    from msp_opt.model.solution import Solution as Solution
+    from msp_opt.offline.solve import solve as solve
+    from msp_opt.online.protocol import Algorithm as Algorithm
+    from msp_opt.online.protocol import Guide as Guide
+    from msp_opt.online.runner import run as run
+else:
+    __all__ = list(_HOMES)
 
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'msp_opt' has no attribute {name!r}")
-    return getattr(import_module(f"msp_opt.{_HOMES[name]}"), name)
+    def __dir__() -> list[str]:
+        return [*__all__, "plots", "__version__"]
+
+    def __getattr__(name: str) -> object:
+        if name == "plots":
+            return _import_module("msp_opt.plots")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'msp_opt' has no attribute {name!r}")
+        return getattr(_import_module(f"msp_opt.{_HOMES[name]}"), name)

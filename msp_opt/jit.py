@@ -37,7 +37,7 @@ def compiled_twin(function: _Function, *helpers: Callable[..., object]) -> _Func
 
 def compiler_loaded() -> bool:
     """Whether the half second that importing the compiler takes has been spent already."""
-    return "numba" in sys.modules
+    return sys.modules.get("numba") is not None
 
 
 @functools.cache

@@ -20,7 +20,6 @@ from msp_opt.model.numbers import Number, describe, round_down, round_up
 from msp_opt.model.scenario_tree import read_delta
 from msp_opt.model.solution import Status, StoppedBy
 from msp_opt.offline.budget import Budget, Progress
-from msp_opt.offline.solve import _budget
 from msp_opt.offline.tree.solve import solve_tree
 from msp_opt.online.catalogue import AlgorithmChoice, GuideChoice, ProjectionChoice
 from msp_opt.online.protocol import Algorithm
@@ -62,7 +61,8 @@ def certify(
         Those of `generate`. With a list for `x` or `m_c`, the result is a `Growth`; lists for both
         are paired.
     """
-    exact_delta, budget = read_delta(delta), _budget(time_limit, 0, memory_limit, progress)
+    exact_delta = read_delta(delta)
+    budget = Budget.checked(time_limit, 0, memory_limit, progress)
     if isinstance(algorithms, str | type | Algorithm):
         algorithms = [algorithms]
     choices = None if algorithms is None else list(algorithms)

@@ -5,9 +5,12 @@ from fractions import Fraction
 
 from msp_opt.certificates.k_server import toll_bound
 from msp_opt.certificates.line import price_bound
+from msp_opt.certificates.tree import verify_lower_bound
 from msp_opt.certificates.verdict import Verdict
-from msp_opt.errors import CheckError
+from msp_opt.errors import CheckError, InputError
+from msp_opt.model.distribution import Distribution
 from msp_opt.model.instance import Instance
+from msp_opt.model.lower_bound import LowerBound
 from msp_opt.model.numbers import describe
 from msp_opt.model.schedule import first_speeding, schedule_cost
 from msp_opt.model.solution import Solution, status_of
@@ -15,11 +18,22 @@ from msp_opt.model.solution import Solution, status_of
 _STATED_PRECISION = Fraction(1, 10**12)
 
 
-def verify(solution: Solution, instance: Instance | None = None) -> Verdict:
-    """Recheck a solution's schedule, cost, lower bound and status in exact arithmetic.
+def verify(
+    solution: Solution | LowerBound, instance: Instance | Distribution | None = None
+) -> Verdict:
+    """Recheck every claim of a result of `solve` or `certify` in exact arithmetic.
 
-    If `instance` is given, the solution must also be about that instance.
+    If `instance` is given, the result must also be about that instance or distribution.
     """
+    if isinstance(solution, LowerBound):
+        if isinstance(instance, Instance):
+            raise InputError("found an instance; a lower bound is about a distribution")
+        return verify_lower_bound(solution, instance)
+    if not isinstance(solution, Solution):
+        raise InputError(
+            f"found {describe(solution)}; expected a result of solve or certify, such as "
+            "load_solution(path)"
+        )
     try:
         if instance is not None and instance != solution.instance:
             raise CheckError("the solution is about another instance than the one given")

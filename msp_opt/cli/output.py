@@ -14,6 +14,7 @@ OutputFile = Annotated[
 ]
 
 CHECK_FAILED = 1
+BAD_INPUT = 2
 INTERRUPTED = 130
 
 

@@ -29,37 +29,41 @@ class SolverOptions:
     ] = 2
 
     @contextmanager
-    def showing_progress(self) -> Iterator[dict[str, Any]]:
+    def showing_progress(self, quantity: str = "OPT") -> Iterator[dict[str, Any]]:
         """The keyword arguments for `solve`, with a callback that shows both bounds closing."""
-        with _progress_bar() if sys.stderr.isatty() else _progress_lines() as progress:
+        with _progress_bar() if sys.stderr.isatty() else _progress_lines() as display:
+
+            def progress(lower_bound: float, cost: float) -> None:
+                display(_bounds_text(quantity, lower_bound, cost))
+
             yield vars(self) | {"progress": progress}
 
 
-def _bounds_text(lower_bound: float, cost: float) -> str:
+def _bounds_text(quantity: str, lower_bound: float, cost: float) -> str:
     gap = max(0, 1 - lower_bound / cost) if cost else 0
-    return f"{max(0, lower_bound):.8g} <= OPT <= {cost:.8g}, gap {min(gap, 1):.3%}"
+    return f"{max(0, lower_bound):.8g} <= {quantity} <= {cost:.8g}, gap {min(gap, 1):.3%}"
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[float, float], None]]:
+def _progress_bar() -> Iterator[Callable[[str], None]]:
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
 
     columns = SpinnerColumn(), TimeElapsedColumn(), "{task.description}"
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("solving")
-        yield lambda bound, cost: bar.update(task, description=_bounds_text(bound, cost))
+        yield lambda text: bar.update(task, description=text)
 
 
 @contextmanager
-def _progress_lines() -> Iterator[Callable[[float, float], None]]:
+def _progress_lines() -> Iterator[Callable[[str], None]]:
     began = shown = time.monotonic()
 
-    def report(lower_bound: float, cost: float) -> None:
+    def report(text: str) -> None:
         nonlocal shown
         if time.monotonic() - shown >= _SECONDS_BETWEEN_LINES:
             shown = time.monotonic()
-            note(f"{shown - began:4.0f} s: {_bounds_text(lower_bound, cost)}")
+            note(f"{shown - began:4.0f} s: {text}")
 
     yield report
 

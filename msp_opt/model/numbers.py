@@ -32,9 +32,9 @@ def to_decimal(value: object, place: str) -> Decimal:
         raise InputError(f"{place}: found {describe(value)}; expected a number")
     if not number.is_finite():
         raise InputError(f"{place}: found {number}; expected a finite number")
-    number = number.normalize(UNROUNDED)
-    if abs(number.adjusted()) > MAX_DIGITS:
+    if number and abs(number.adjusted()) > MAX_DIGITS:
         raise size_error(place, number)
+    number = number.normalize(UNROUNDED)
     if decimal_places(number) > MAX_DIGITS:
         raise InputError(f"{place}: found more than the {MAX_DIGITS} decimal places allowed")
     return number

@@ -9,10 +9,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
+from msp_opt.errors import InputError
 from msp_opt.model.solution import StoppedBy
 
 # Called with the best lower bound and the best cost so far.
 Progress: TypeAlias = Callable[[float, float], None]
+
+
+def bytes_allowed(memory_limit: float) -> int:
+    if not 0 < memory_limit < math.inf:
+        raise InputError(f"memory limit: found {memory_limit}; expected a number of GiB above 0")
+    return int(memory_limit * 2**30)
 
 
 @dataclass
@@ -26,6 +33,17 @@ class Budget:
     interrupted: bool = False
     began: float = field(default_factory=time.monotonic)
     reserved: float = 0.0
+
+    @classmethod
+    def checked(
+        cls, time_limit: float | None, gap: float, memory_limit: float, progress: Progress | None
+    ) -> "Budget":
+        """From a user's limits: seconds (0 or None for no limit), a share of the cost, and GiB."""
+        if time_limit is not None and not time_limit >= 0:
+            raise InputError(f"time limit: found {time_limit}; expected seconds, or 0 for no limit")
+        if not 0 <= gap <= 1:
+            raise InputError(f"gap: found {gap}; expected a share from 0 to 1, such as 0.01 for 1%")
+        return cls(time_limit or math.inf, gap, bytes_allowed(memory_limit), progress)
 
     def reserve(self, seconds: float) -> None:
         """Set time aside for checking the result, but leave the search at least half."""

@@ -12,8 +12,8 @@ import pulp
 from msp_opt.model.lattice import Lattice
 
 
-def line_model(lattice: Lattice) -> Any:
-    """The programme, with costs in cells: multiply its optimum by the lattice's pitch."""
+def line_model(lattice: Lattice, g: float) -> Any:
+    """The programme, in which a cell is `g` long."""
     start: Sequence[int] = lattice.start.tolist()
     requests: Sequence[int] = lattice.requests.tolist()
     k, span, m, D = len(start), lattice.span, lattice.reach, float(lattice.D)
@@ -39,15 +39,15 @@ def line_model(lattice: Lattice) -> Any:
             crossings = model.add_variable(f"move_{t}_{j}", 0)
             model += crossings >= F(t, j) - F(t - 1, j)
             model += crossings >= F(t - 1, j) - F(t, j)
-            costs.append((crossings, D))
+            costs.append(D * g * crossings)
 
         # The request pays one cell for each radius within which it finds no server.
         for radius in range(max(r, span - r)):
             unserved = model.add_variable(f"serve_{t}_{radius}", 0)
             model += unserved >= 1 - (F(t, r + radius) - F(t, r - radius - 1))
-            costs.append((unserved, 1.0))
+            costs.append(g * unserved)
 
-    model += pulp.LpAffineExpression(costs)
+    model += pulp.lpSum(costs)
     return model
 
 
@@ -55,6 +55,7 @@ def grid_optimum(lattice: Lattice) -> float:
     """Solve the programme in HiGHS. This is a cross-check, and no proof."""
     if not lattice.span or not len(lattice.requests):
         return 0.0
-    model = line_model(lattice)
+    # Tiny or huge coefficients mislead HiGHS, so it counts in cells.
+    model = line_model(lattice, 1.0)
     model.solve(pulp.HiGHS(msg=False))
     return float(pulp.value(model.objective)) * float(lattice.pitch)

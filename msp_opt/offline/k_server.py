@@ -13,13 +13,13 @@ import numpy as np
 
 from msp_opt.certificates.k_server import toll_bound
 from msp_opt.jit import compiled, inlined
-from msp_opt.model.frame import Frame
 from msp_opt.model.instance import Instance
 from msp_opt.model.metric import norms
-from msp_opt.model.points import Floats, Indices, Points, times
+from msp_opt.model.points import Floats, Indices, Points, largest, times
 from msp_opt.model.schedule import schedule_cost
-from msp_opt.model.solution import StoppedBy
+from msp_opt.model.solution import Status, StoppedBy, status_of
 from msp_opt.offline.budget import Budget
+from msp_opt.offline.gaps import DWARFED, with_gaps_cut
 from msp_opt.offline.outcome import Outcome
 
 _FIRST_PREFIX = 2000
@@ -28,10 +28,22 @@ _UNUSED = -1
 
 
 def solve_k_server(instance: Instance, budget: Budget) -> Outcome:
+    data = instance.exact
+    units = np.concatenate([data.start.units, data.requests.units])
+    units = units - units[0]
+    while True:
+        outcome = _by_prefixes(instance, Points(units, data.start.digits).floats(), budget)
+        cost = schedule_cost(instance, outcome.positions, "k-server").total
+        closed = status_of(cost, outcome.proven_bound, instance.dim) is Status.OPTIMAL
+        longest = 2 * math.ceil(cost * 10**data.start.digits) + 1
+        if closed or budget.exhausted() or largest(units) < DWARFED * len(units) * longest:
+            return outcome
+        units = np.column_stack([with_gaps_cut(axis, longest) for axis in units.T])
+
+
+def _by_prefixes(instance: Instance, places: Floats, budget: Budget) -> Outcome:
     """Solve prefixes of doubling length, so that there is a bound whenever the time runs out."""
-    frame, k = Frame(instance), instance.k
-    places = np.concatenate([frame.start, frame.requests])
-    l1 = instance.metric == "l1"
+    k, l1 = instance.k, instance.metric == "l1"
     best = _outcome(instance, places, np.zeros(0, dtype=np.int64), np.zeros(k))
     halvings = max(0, math.ceil(math.log2(max(1, instance.n) / _FIRST_PREFIX)))
     check_seconds = 0.0

@@ -1,6 +1,5 @@
 """The offline optimum with its proof."""
 
-import math
 from fractions import Fraction
 
 from msp_opt.errors import InputError
@@ -43,7 +42,7 @@ def solve(
     progress
         Called now and then with the lower bound and the cost so far.
     """
-    budget = _budget(time_limit, gap, memory_limit, progress)
+    budget = Budget.checked(time_limit, gap, memory_limit, progress)
     if problem not in ("mobile", "k-server"):
         raise InputError(f"problem: found {describe(problem)}; expected mobile or k-server")
     needed = _BYTES_A_COORDINATE * instance.n * instance.k * instance.dim
@@ -54,18 +53,6 @@ def solve(
         )
     with budget.catching_interrupts():
         return _solution(instance, problem, _outcome(instance, problem, budget), budget)
-
-
-def _budget(
-    time_limit: float | None, gap: float, memory: float, progress: Progress | None
-) -> Budget:
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"time limit: found {time_limit}; expected seconds, or 0 for no limit")
-    if not 0 <= gap <= 1:
-        raise InputError(f"gap: found {gap}; expected a share from 0 to 1, such as 0.01 for 1%")
-    if not 0 < memory < math.inf:
-        raise InputError(f"memory limit: found {memory}; expected a number of GiB above 0")
-    return Budget(time_limit or math.inf, gap, int(memory * 2**30), progress)
 
 
 def _outcome(instance: Instance, problem: Problem, budget: Budget) -> Outcome:

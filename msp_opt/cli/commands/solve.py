@@ -1,10 +1,12 @@
+"""The `solve` command."""
+
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
 from msp_opt.cli.input_options import InputSource, reads_input
-from msp_opt.cli.output import INTERRUPTED, JsonFlag, OutputFile, show
+from msp_opt.cli.output import INTERRUPTED, JsonFlag, OutputFile, note, show
 from msp_opt.cli.solver_options import SolverOptions, solves
 
 
@@ -25,14 +27,18 @@ def solve(
     as_json: JsonFlag = False,
 ) -> None:
     """The offline optimum with its proof."""
+    from msp_opt.files.atomic import check_writable
     from msp_opt.files.save import save
     from msp_opt.offline.solve import solve
 
+    if output is not None:
+        check_writable(output)
     instance = source.load()
     with solver.showing_progress() as limits:
         solution = solve(instance, problem=problem.value, **limits)
     if output is not None:
         save(solution, output)
+        note(f"wrote {output}")
     show(solution, as_json)
     if solution.stopped_by == "interrupt":
         raise typer.Exit(INTERRUPTED)

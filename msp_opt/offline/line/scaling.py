@@ -6,7 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 from msp_opt.model.lattice import Lattice
-from msp_opt.model.points import Floats, Integers, Points, narrowed, times
+from msp_opt.model.points import Floats, Points, times
+from msp_opt.offline.gaps import with_gaps_cut
 from msp_opt.offline.line.single import best_path
 from msp_opt.offline.line.sweeps import Physics
 
@@ -28,7 +29,7 @@ class Scaled:
         k, n = len(lattice.start), len(lattice.requests)
         cells = np.concatenate([lattice.start, lattice.requests])
         if known_cost is not None:
-            cells = _with_gaps_cut(cells, 2 * math.ceil(known_cost / lattice.pitch) + 1)
+            cells = with_gaps_cut(cells, 2 * math.ceil(known_cost / lattice.pitch) + 1)
         self._cells_a_unit = max(1, -(-int(cells.max()) // _LARGEST_SPAN))
         self._is_exact = self._cells_a_unit == 1 and int(cells.max()) == lattice.span
         units = (cells // self._cells_a_unit).astype(np.float64)
@@ -71,14 +72,3 @@ class Scaled:
             if k * np.abs(units / scale - prices).sum() <= spare:
                 break
         return Points(times(units.astype(np.int64), 10 ** max(0, -digits)), max(0, digits))
-
-
-def _with_gaps_cut(cells: Integers, longest: int) -> Integers:
-    """Shorten the gaps between neighbouring points to `longest`.
-
-    If a schedule costs less than that, no optimum crosses such a gap or answers across it. Prices
-    stay valid, since the true distances are only longer.
-    """
-    places, index = np.unique(cells, return_inverse=True)
-    gaps = np.minimum(np.diff(places.astype(object), prepend=places[:1]), longest)
-    return narrowed(np.cumsum(gaps)[index])

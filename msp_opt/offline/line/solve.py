@@ -11,13 +11,12 @@ from msp_opt.model.points import Points
 from msp_opt.model.schedule import resting_schedule, schedule_cost
 from msp_opt.model.solution import StoppedBy
 from msp_opt.offline.budget import Budget
+from msp_opt.offline.gaps import DWARFED
 from msp_opt.offline.line.horizon import Horizon
 from msp_opt.offline.line.scaling import Scaled
 from msp_opt.offline.line.single import best_path
 from msp_opt.offline.outcome import Outcome
 
-# Floats may lose the optimum in a span that exceeds its cost by more than this factor.
-_DWARFED = 1000
 _GRACE_SECONDS = 1.0
 
 
@@ -39,7 +38,7 @@ def solve_line(instance: Instance, budget: Budget) -> Outcome:
         outcome = _search(instance, scaled, budget)
         cost = schedule_cost(instance, outcome.positions).total
         width = Fraction(scaled.physics.span) * scaled.unit
-        if outcome.proven_bound == cost or width < _DWARFED * instance.k * cost:
+        if outcome.proven_bound == cost or width < DWARFED * instance.k * cost:
             return outcome
         if outcome.stopped_by is not StoppedBy.GAP:
             return outcome

@@ -1,0 +1,38 @@
+# Every target first creates or updates the environment in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint notebooks wheel check bench
+
+demo: .venv/.installed
+	$(BIN)/msp-opt compare instances/demo.json
+
+test: .venv/.installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: .venv/.installed-dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pytest -n 2 --nbmake notebooks
+
+wheel: .venv/.installed-dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" bash .ci/check-wheel
+
+check: lint test notebooks wheel
+
+bench: .venv/.installed-bench
+	$(BIN)/python -m benchmarks $(TOPICS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@ .venv/.installed

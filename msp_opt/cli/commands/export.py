@@ -1,0 +1,33 @@
+"""The `export` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from msp_opt.cli.input_options import InputSource, parse_number, reads_input
+from msp_opt.cli.output import JsonFlag, note, show
+
+
+@reads_input
+def export(
+    source: InputSource,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="FILE.lp or FILE.mps.")
+    ],
+    pitch: Annotated[
+        str | None,
+        typer.Option(metavar="H", help="Keep servers on a grid this fine: only an upper bound."),
+    ] = None,
+    memory_limit: Annotated[
+        float, typer.Option(metavar="GIB", help="Refuse a model that outgrows this memory.")
+    ] = 2,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write the discretised model as an LP or MPS file, for any solver."""
+    from msp_opt.files.export import export
+
+    spacing = None if pitch is None else parse_number(pitch, "--pitch")
+    model = export(source.load(), output, pitch=spacing, memory_limit=memory_limit)
+    note(f"wrote {output}")
+    show(model, as_json)
