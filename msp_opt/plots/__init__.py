@@ -8,8 +8,9 @@ from msp_opt.plots.animation import animate
 from msp_opt.plots.audits import plot_potentials, plot_slack
 from msp_opt.plots.costs import plot_costs, plot_prices, plot_ratios
 from msp_opt.plots.figures import draw, save_plot
-from msp_opt.plots.growth import plot_growth, plot_sweep
+from msp_opt.plots.growth import plot_growth
 from msp_opt.plots.schedules import plot_schedule
+from msp_opt.plots.sweeps import plot_sweep
 from msp_opt.plots.trees import plot_tree
 
 __all__ = [

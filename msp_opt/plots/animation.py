@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -19,6 +18,7 @@ from msp_opt.plots import style
 from msp_opt.plots.motion import Motion, Moving, motion_of
 from msp_opt.plots.schedules import paths, request_path, stage
 
+_CORNERS = ((-1, -1), (-1, 1), (1, 1), (1, -1))
 _TRAIL_STEPS = 12
 _MILLISECONDS = 160
 _PAUSE_MILLISECONDS = 1500
@@ -55,8 +55,8 @@ def animate(result: Moving, *, frames: int = 120) -> Animation:
 def _images(motion: Motion, steps: list[int]) -> Iterator[Image.Image]:
     figure = Figure(figsize=(6.4, 5), dpi=100, layout="constrained")
     canvas: Any = FigureCanvasAgg(figure)
-    ax = stage(figure.add_subplot(), motion.instance, motion.title)
-    scene = _Scene(motion, ax)
+    scene = _Scene(motion, figure)
+    ax = figure.axes[0]
     # What never moves is drawn once, and pasted under every frame.
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
@@ -72,7 +72,8 @@ def _images(motion: Motion, steps: list[int]) -> Iterator[Image.Image]:
 
 
 class _Scene:
-    def __init__(self, motion: Motion, ax: Axes) -> None:
+    def __init__(self, motion: Motion, figure: Figure) -> None:
+        ax = stage(figure.add_subplot(), motion.instance, motion.title)
         self._motion, self._ax = motion, ax
         self._servers, self._requests = paths(motion.servers), request_path(motion.instance)
         self._guide = None if motion.guide is None else paths(motion.guide)
@@ -85,16 +86,7 @@ class _Scene:
             ax.update_datalim(self._guide.reshape(-1, 2))
         ax.margins(0.08)
         last = self.at(motion.instance.n)
-        handles, labels = ax.get_legend_handles_labels()
-        named = dict(zip(labels[::-1], handles[::-1], strict=True))
-        ax.figure.legend(
-            [named[label] for label in dict.fromkeys(labels)],
-            dict.fromkeys(labels),
-            loc="outside lower center",
-            ncols=5,
-            fontsize=8.5,
-            frameon=False,
-        )
+        style.shared_legend(figure, "outside lower center", columns=5)
         ax.set_title(" ", loc="right")
         for artist in last:
             artist.remove()
@@ -137,6 +129,6 @@ def _reach_outline(motion: Motion) -> Floats | None:
         return None
     if instance.dim == 1:
         half_width = max(1, instance.n) / 60
-        return np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)]) * (half_width, speed)
+        return np.array([(x * half_width, y * speed) for x, y in _CORNERS])
     angles = np.linspace(0, 2 * np.pi, 5 if instance.metric == "l1" else 49)
-    return speed * np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.column_stack([speed * np.cos(angles), speed * np.sin(angles)])

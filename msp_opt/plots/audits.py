@@ -51,7 +51,10 @@ def plot_slack(claim: Claim, ax: Axes | None = None) -> Axes:
 
 
 def telling_claims(audit: Audit, most: int) -> list[Claim]:
-    """The violated claims, then those that most steps put to the test; each inequality once."""
+    """The violated claims, then those that most steps put to the test; each inequality once.
+
+    A claim that holds and speaks of the total alone would be a single dot, and is left out.
+    """
 
     def rank(claim: Claim) -> tuple[bool, int, bool]:
         steps = int(np.isfinite(claim.slack).sum())
@@ -59,6 +62,7 @@ def telling_claims(audit: Audit, most: int) -> list[Claim]:
 
     distinct: dict[str, Claim] = {}
     for claim in sorted(audit.claims, key=rank):
-        if check := leading_check(claim.checks):
+        check = leading_check(claim.checks)
+        if check and (check.steps_reached > 1 or claim.violation):
             distinct.setdefault(check.inequality, claim)
     return list(distinct.values())[:most]

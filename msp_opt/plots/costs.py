@@ -5,7 +5,8 @@ from matplotlib.axes import Axes
 
 from msp_opt.analysis.compare import Comparison
 from msp_opt.certificates.fields import read_numbers
-from msp_opt.model.numbers import round_down
+from msp_opt.errors import InputError
+from msp_opt.model.numbers import describe, round_down
 from msp_opt.model.points import Floats
 from msp_opt.model.solution import Solution, Status
 from msp_opt.plots import style
@@ -18,21 +19,21 @@ def has_prices(solution: Solution) -> bool:
 
 def plot_prices(solution: Solution, ax: Axes | None = None) -> Axes:
     """The price of each request, from the certificate of a solution on the line."""
+    if not has_prices(solution):
+        found = describe(solution.certificate.get("kind"))
+        raise InputError(f"certificate: found {found} as its kind; expected 'prices'")
     proven = float(round_down(solution.exact.lower_bound, 6))
     ax = style.panel(ax, f"prices that prove OPT ≥ {proven:.6g}", "step", "price")
-    if has_prices(solution):
-        prices = read_numbers(solution.certificate, "prices", solution.instance.n).floats()
-        bars(ax, np.zeros_like(prices), prices, style.GREY)
-    else:
-        style.remark(ax, "this certificate is not a list of prices")
+    prices = read_numbers(solution.certificate, "prices", solution.instance.n).floats()
+    _bars(ax, np.zeros_like(prices), prices, style.GREY)
     return ax
 
 
 def plot_step_costs(result: Moving, ax: Axes | None = None) -> Axes:
     ax = style.panel(ax, "cost of each step", "step", "cost")
     movement, service = motion_of(result).step_costs()
-    bars(ax, np.zeros_like(movement), movement, "#bdbdbd", "movement")
-    bars(ax, movement, movement + service, "#4d4d4d", "service")
+    _bars(ax, np.zeros_like(movement), movement, "#bdbdbd", "movement")
+    _bars(ax, movement, movement + service, "#4d4d4d", "service")
     ax.margins(y=0.35)
     ax.set_ylim(bottom=0)
     ax.legend(loc="upper right", ncols=2, fontsize=8.5, frameon=False, borderaxespad=0)
@@ -44,7 +45,7 @@ def plot_costs(comparison: Comparison, ax: Axes | None = None) -> Axes:
     ax = style.panel(ax, "cumulative cost", "step", "cost so far")
     optimal = comparison.optimum.status is Status.OPTIMAL
     label = "optimum" if optimal else "best schedule found"
-    ax.plot(_so_far(comparison.optimum), color=style.INK, linewidth=2.2, label=label)
+    ax.plot(_so_far(comparison.optimum), color=style.INK, linewidth=2.8, label=label)
     for index, run in enumerate(comparison.runs):
         ax.plot(_so_far(run), **style.line(index), label=style.literal(run.algorithm))
     if not optimal:
@@ -59,7 +60,7 @@ def plot_ratios(comparison: Comparison, ax: Axes | None = None) -> Axes:
 
     Before the end this is not the ratio on a prefix, whose own optimum may be cheaper.
     """
-    ax = style.panel(ax, "cost so far over the offline schedule's", "step", "ratio")
+    ax = style.panel(ax, "cumulative ratio", "step", "online / offline cost so far")
     offline, n = _so_far(comparison.optimum), comparison.instance.n
     ax.axhline(1, color=style.INK, linewidth=0.8)
     settled = [1.0]
@@ -72,12 +73,12 @@ def plot_ratios(comparison: Comparison, ax: Axes | None = None) -> Axes:
     # The first few steps can give any ratio, and would flatten the rest.
     finite = np.array(settled)[np.isfinite(settled)]
     room = 0.1 * (np.ptp(finite) or 1)
-    ax.set_ylim(finite.min() - room, finite.max() + 3 * room)
+    ax.set_ylim(finite.min() - room, finite.max() + room)
     style.legend(ax)
     return ax
 
 
-def bars(ax: Axes, low: Floats, high: Floats, colour: str, label: str | None = None) -> None:
+def _bars(ax: Axes, low: Floats, high: Floats, colour: str, label: str | None = None) -> None:
     """One bar for each step from 1 on, as a single shape."""
     edges = np.arange(len(low) + 1) + 0.5
     ax.fill_between(

@@ -4,6 +4,7 @@ import io
 import os
 import warnings
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -27,14 +28,18 @@ from msp_opt.plots import style
 from msp_opt.plots.animation import Animation, animate
 from msp_opt.plots.audits import plot_potentials, plot_slack, telling_claims
 from msp_opt.plots.costs import has_prices, plot_costs, plot_prices, plot_ratios, plot_step_costs
-from msp_opt.plots.growth import plot_growth, plot_sweep
+from msp_opt.plots.growth import plot_growth
 from msp_opt.plots.motion import Motion, Moving
 from msp_opt.plots.schedules import plot_schedule
 from msp_opt.plots.stored import stored_result
+from msp_opt.plots.sweep_rows import by_regime, comparable, read_rows, varied
+from msp_opt.plots.sweeps import draw_ratios
 from msp_opt.plots.trees import plot_tree
 
 # Without a date and with fixed names inside, the same picture is the same file.
 _METADATA = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}, "gif": {}}
+# Journals ask for TrueType in a PDF, not matplotlib's default of Type 3.
+_SETTINGS: Any = {"svg.hashsalt": "msp-opt", "pdf.fonttype": 42, "agg.path.chunksize": 10_000}
 _DPI = 150
 _MOST_PANELS = 4
 
@@ -91,8 +96,20 @@ def format_of(path: str | os.PathLike[str]) -> str:
 
 
 def draw_sweep(results: SweepSummary | Opened, x: str | None = None) -> Figure:
-    figure = _figure(7, 4.8)
-    plot_sweep(results, figure.add_subplot(), x=x)
+    """A line of panels for `x`, or else for each parameter that the sweep varies."""
+    rows = read_rows(results)
+    lines = {
+        name: by_regime(comparable(rows, name), name)
+        for name in ([x] if x else varied(rows)[:_MOST_PANELS])
+    }
+    width = max(map(len, lines.values()))
+    figure = _figure(4.6 + 3 * width, 1.4 + 2.9 * len(lines))
+    grid = figure.add_gridspec(len(lines), width)
+    for line, (name, parts) in enumerate(lines.items()):
+        for column, part in enumerate(parts):
+            place = grid[line, column] if len(parts) > 1 else grid[line, :]
+            draw_ratios(part, rows, figure.add_subplot(place), name)
+    style.shared_legend(figure, "outside right upper")
     return figure
 
 
@@ -120,9 +137,7 @@ def _moving(result: object) -> Moving:
 
 def _encoded(figure: Figure, kind: str, dpi: int) -> bytes:
     file = io.BytesIO()
-    # Journals ask for TrueType in a PDF, not matplotlib's default of Type 3.
-    settings = {"svg.hashsalt": "msp-opt", "pdf.fonttype": 42, "agg.path.chunksize": 10_000}
-    with matplotlib.rc_context(settings), warnings.catch_warnings():
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure.savefig(file, format=kind, dpi=dpi, metadata=_METADATA[kind])
     return file.getvalue()
@@ -169,8 +184,8 @@ def _draw_comparison(comparison: Comparison) -> Figure:
         _draw_schedule(run, top[1], middle[1])
     else:
         top, bottom = figure.subplots(2, 2, height_ratios=(3, 2))
-        for ax, result in zip(top, (comparison.optimum, run), strict=True):
-            plot_schedule(result, ax)
+        plot_schedule(comparison.optimum, top[0])
+        plot_schedule(run, top[1])
         for ax, other in (top, top[::-1]):
             ax.update_datalim(other.dataLim.get_points())
     plot_costs(comparison, bottom[0])

@@ -52,6 +52,10 @@ def with_start(instance: Instance, positions: Floats) -> Floats:
     return np.concatenate([instance.start[np.newaxis], positions])
 
 
+def run_title(algorithm: str, delta: float, cost: float) -> str:
+    return f"{algorithm}, δ = {delta:g}: cost {cost:.6g}"
+
+
 def _of_solution(solution: Solution) -> Motion:
     instance, classical = solution.instance, solution.problem == "k-server"
     if solution.status is Status.OPTIMAL:
@@ -66,7 +70,7 @@ def _of_run(run: Run) -> Motion:
     instance, guide = run.instance, run.guide_positions
     return Motion(
         instance,
-        f"{run.algorithm}: cost {run.cost:.6g}",
+        run_title(run.algorithm, run.delta, run.cost),
         with_start(instance, run.positions),
         speed=(1 + run.delta) * instance.m_s,
         D=instance.D,

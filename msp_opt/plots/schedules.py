@@ -24,11 +24,11 @@ def plot_schedule(result: Moving, ax: Axes | None = None, *, guide: bool = False
         for server, path in enumerate(paths(motion.guide)):
             label = None if server else "guide"
             ax.plot(*path.T, color=style.GREY, linewidth=0.8, zorder=1.5, label=label)
-    for server, path in enumerate(paths(motion.servers)):
-        if len(path) > 1:
-            ax.plot(*path.T, **style.line(server), label=_server_label(server, instance.k))
-        if instance.dim > 1 and len(path) > 1:
-            ax.plot(*path[-1], style.marker(server), color=style.colour(server), markersize=6)
+    for server, path in enumerate(paths(motion.servers) if len(motion.servers) > 1 else ()):
+        look = style.line(server)
+        if instance.dim > 1:
+            look |= {"marker": style.marker(server), "markevery": [-1], "markersize": 6}
+        ax.plot(*path.T, **look, label=_server_label(server, instance.k))
     starts = paths(motion.servers[:1])[:, 0]
     label = "start" if instance.dim > 1 else None
     ax.plot(*starts.T, "o", color=style.INK, markerfacecolor="white", markersize=6, label=label)
@@ -69,7 +69,7 @@ def draw_requests(ax: Axes, instance: Instance) -> None:
         *points.T,
         "o",
         color=style.GREY if many else style.INK,
-        markersize=3.2 if instance.n <= 150 else 1.8,
+        markersize=3.2 if instance.n <= 100 else 2,
         markeredgewidth=0,
         # A few requests stand before the paths that visit them; a crowd would hide those.
         zorder=2.5 if instance.n <= 150 else 1.8,

@@ -10,12 +10,12 @@ from msp_opt.files.load import is_json
 from msp_opt.files.lower_bound_file import is_lower_bound, lower_bound_from_document
 from msp_opt.files.sources import Opened, errors_named
 from msp_opt.model.lower_bound import LowerBound
-from msp_opt.model.numbers import exact
+from msp_opt.model.numbers import parameter
 from msp_opt.model.schedule import schedule_cost
 from msp_opt.model.solution import SOLUTION_FORMAT, Solution
 from msp_opt.online.record import RUN_FORMAT
-from msp_opt.plots.growth import is_sweep
-from msp_opt.plots.motion import Motion, with_start
+from msp_opt.plots.motion import Motion, run_title, with_start
+from msp_opt.plots.sweep_rows import is_sweep
 
 
 def stored_result(file: Opened) -> Solution | LowerBound | Motion | Opened | None:
@@ -32,8 +32,8 @@ def stored_result(file: Opened) -> Solution | LowerBound | Motion | Opened | Non
         result: Solution | LowerBound
         if is_lower_bound(document):
             result = lower_bound_from_document(document)
-        elif "runs" in document or "claims" in document:
-            raise InputError("found a report with no positions; plot the INPUT that it came from")
+        elif document.keys() & {"runs", "claims", "rows"}:
+            raise InputError("found a report with no positions; plot the input that it came from")
         elif documents.format_of(document) == SOLUTION_FORMAT:
             result = documents.solution_from_document(document)
         elif "scenarios" in document:
@@ -52,10 +52,11 @@ def _run_motion(document: dict[str, Any]) -> Motion:
     if positions.shape != (instance.n, instance.k, instance.dim):
         raise InputError("positions: expected one point for each step and server")
     cost = float(schedule_cost(instance, positions).total)
+    delta = float(parameter(document.get("delta"), "delta"))
     return Motion(
         instance,
-        f"{document.get('algorithm')}: cost {cost:.6g}",
+        run_title(str(document.get("algorithm")), delta, cost),
         with_start(instance, positions.floats()),
-        speed=float(1 + exact(document.get("delta"), "delta")) * instance.m_s,
+        speed=(1 + delta) * instance.m_s,
         D=instance.D,
     )

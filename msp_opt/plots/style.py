@@ -1,9 +1,12 @@
 """The look that all pictures share. No global setting of matplotlib is changed."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from msp_opt.model.table import printable
 
@@ -13,6 +16,13 @@ GREY = "#8c8c8c"
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _DASHES = ("-", (0, (4, 1.2)), (0, (5, 1, 1, 1)), (0, (1, 1)), (0, (8, 2)))
 _MARKERS = "osD^vP"
+_LEGEND: dict[str, Any] = {
+    "fontsize": 8.5,
+    "framealpha": 0.9,
+    "edgecolor": "#d9d9d9",
+    "columnspacing": 1,
+    "handletextpad": 0.5,
+}
 # Past this many marks, a vector file stores them as an image and so stays small.
 MANY = 3000
 
@@ -55,16 +65,67 @@ def panel(ax: Axes | None, title: str, x_label: str, y_label: str) -> Axes:
 
 
 def legend(ax: Axes) -> None:
-    _, labels = ax.get_legend_handles_labels()
-    if not labels:
+    """In an empty corner if there is one, else in room that is made above the data."""
+    named = _named_artists([ax])
+    if not named:
         return
-    # The search for the emptiest corner visits every point.
-    points = sum(len(drawn.get_path()) for drawn in ax.lines)
-    place = "best" if points < 10 * MANY else "upper left"
-    columns = 1 + len(labels) // 7
-    ax.legend(loc=place, ncols=columns, fontsize=8.5, framealpha=0.85, edgecolor="none")
+    # The search for an empty corner visits every point.
+    if sum(len(drawn.get_path()) for drawn in ax.lines) < 10 * MANY:
+        ax.autoscale_view()
+        ax.apply_aspect()
+        box = ax.legend(named.values(), named, loc="best", **_LEGEND).get_window_extent()
+        drawn = (line.get_transform().transform_path(line.get_path()) for line in ax.lines)
+        if not any(path.intersects_bbox(box, filled=False) for path in drawn):
+            return
+    for columns in range(min(len(named), 6), 0, -1):
+        above = ax.legend(named.values(), named, loc="upper center", ncols=columns, **_LEGEND)
+        box = above.get_window_extent()
+        if box.width < ax.bbox.width:
+            break
+    share = min(0.5, box.height / ax.bbox.height)
+    top = (ax.transAxes - ax.transData).transform((0.5, 1 / (1 - share)))
+    if ax.get_autoscaley_on():
+        ax.update_datalim([top], updatex=False)
+        ax.autoscale_view()
+    else:
+        ax.set_ylim(top=top[1])
+
+
+def shared_legend(figure: Figure, place: Any, columns: int = 1) -> None:
+    named = _named_artists(figure.axes)
+    figure.legend(named.values(), named, loc=place, ncols=columns, fontsize=8.5, frameon=False)
+
+
+def power_scale(ax: Axes, xs: Sequence[float], ys: Sequence[float]) -> None:
+    """Logarithmic where the values allow it, so that a power is a straight line."""
+    if min(xs) > 0 and min(ys) > 0:
+        ax.set(xscale="log", yscale="log")
+        wide = max(ys) > 8 * min(ys)
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if wide else (1, 1.5, 2, 3, 4, 5, 7)))
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+            axis.set_minor_formatter(NullFormatter())
+    if len(set(xs)) <= 10:
+        ax.set_xticks(sorted(set(xs)))
+        ax.set_xticks([], minor=True)
+
+
+def symbol(parameter: str) -> str:
+    """A parameter as the paper sets it."""
+    if parameter in ("delta", "epsilon"):
+        return {"delta": "δ", "epsilon": "ε"}[parameter]
+    return "dimensions" if parameter == "dim" else f"${parameter}$"
 
 
 def remark(ax: Axes, text: str) -> None:
     """Say why a panel is empty."""
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)
+
+
+def _named_artists(axes: Sequence[Axes]) -> dict[str, Artist]:
+    """Each label once, with the first artist that bears it."""
+    named: dict[str, Artist] = {}
+    for ax in axes:
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+            named.setdefault(label, handle)
+    return named

@@ -29,7 +29,7 @@ def plot_tree(bound: LowerBound, ax: Axes | None = None, *, scenario: int | None
     ax = style.panel(ax, title, "step", "position")
     tree, requests = bound.tree, bound.tree.requests.floats()
     many = len(tree) > style.MANY
-    ax.add_collection(_branches(bound, requests, color="#cfcfcf", linewidth=0.8))
+    ax.add_collection(_branches(bound, requests, color="#b0b0b0", linewidth=0.8))
     ax.plot(
         tree.depths[1:],
         requests[1:],
@@ -46,6 +46,8 @@ def plot_tree(bound: LowerBound, ax: Axes | None = None, *, scenario: int | None
         label = f"server {server + 1}" if server < 6 else None
         ax.add_collection(_branches(bound, positions, **style.line(server), label=label))
     _label_ends(bound, ax)
+    # Room for those labels.
+    ax.update_datalim([(1.04 * tree.depths.max(), servers[0, 0])])
     ax.autoscale_view()
     style.legend(ax)
     return ax

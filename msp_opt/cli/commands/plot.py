@@ -48,6 +48,8 @@ def plot(
     from msp_opt.plots.stored import stored_result
 
     animated = format_of(output) == "gif"
+    if animated and audit:
+        raise InputError(f"{output}: --audit gives a still picture; expected .png, .svg or .pdf")
     check_writable(output)
     file = Opened.of(source.path)
     result: object = stored_result(file)

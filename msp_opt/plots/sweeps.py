@@ -1,0 +1,87 @@
+"""A sweep's ratios against the growth that the theorems give."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from msp_opt.analysis.sweep.summary import SweepSummary
+from msp_opt.files.sources import Source
+from msp_opt.plots import style
+from msp_opt.plots.sweep_rows import Row, comparable, grouped, read_rows, varied
+
+_ROOM_FOR_THEORY = 1.6
+
+
+def plot_sweep(
+    results: SweepSummary | Source, ax: Axes | None = None, *, x: str | None = None
+) -> Axes:
+    """Each algorithm's worst ratio in a sweep's CSV file, against the parameter `x`.
+
+    By default `x` is the first parameter that the sweep varies. The paper's Ω(·) and O(·) have no
+    constants, so each is scaled to meet the first ratio of its speed regime: compare slopes only.
+    """
+    rows = read_rows(results)
+    x = x or varied(rows)[0]
+    ax = draw_ratios(comparable(rows, x), rows, ax, x)
+    style.legend(ax)
+    return ax
+
+
+def draw_ratios(rows: Sequence[Row], every_row: Sequence[Row], ax: Axes | None, x: str) -> Axes:
+    regimes = grouped(rows, "regime")
+    servers = " and ".join(sorted(regime for (regime,) in regimes))
+    share = f"{len(rows):,} of {len(every_row):,}" if len(rows) < len(every_row) else "all"
+    ax = style.panel(ax, f"{servers} servers: worst of {share} runs", style.symbol(x), "ratio")
+    # Looks go by the whole file, so that all panels share them.
+    contestants = list(grouped(every_row, "algorithm", "guide"))
+    algorithms = [algorithm for algorithm, _ in contestants]
+    series = grouped(rows, "algorithm", "guide", "regime")
+    for (algorithm, guide, regime), runs in series.items():
+        name = f"{algorithm} ({guide})" if algorithms.count(algorithm) > 1 else algorithm
+        _draw_runs(ax, runs, x, contestants.index((algorithm, guide)), f"{name}, {regime} servers")
+    style.power_scale(ax, [row[x] for row in rows], [row["ratio_low"] for row in rows])
+    # The theory may climb far faster than the data, which must stay readable.
+    low, high = ax.get_ylim()
+    ax.set_ylim(min(low, 1), high * _ROOM_FOR_THEORY)
+    for runs in regimes.values():
+        _draw_theory(ax, runs, x, "lower_growth", "slope of Ω(·)", color=style.INK, linestyle="--")
+    for (algorithm, guide, _), runs in series.items():
+        index = contestants.index((algorithm, guide))
+        look = {"color": style.colour(index), "dashes": (1, 1.5, *(5, 1.5) * (index % 3))}
+        _draw_theory(ax, runs, x, "upper_growth", f"slope of O(·) for {algorithm}", **look)
+    return ax
+
+
+def _highest(rows: Sequence[Row], x: str, column: str) -> dict[float, float]:
+    """The largest entry of a column at each value of `x`, in ascending order of `x`."""
+    groups = grouped((row for row in rows if row[column] is not None), x)
+    return {key[0]: max(row[column] for row in groups[key]) for key in sorted(groups)}
+
+
+def _draw_runs(ax: Axes, rows: Sequence[Row], x: str, index: int, label: str) -> None:
+    colour, many = style.colour(index), len(rows) > style.MANY
+    dots = [row[x] for row in rows], [row["ratio_low"] for row in rows]
+    ax.plot(*dots, ".", color=colour, alpha=0.3, rasterized=many)
+    lows, highs = _highest(rows, x, "ratio_low"), _highest(rows, x, "ratio_high")
+    ax.plot(
+        list(lows),
+        list(lows.values()),
+        color=colour,
+        marker=style.marker(index),
+        markersize=5.5,
+        markerfacecolor="white" if rows[0]["regime"] == "fast" else colour,
+        label=style.literal(label),
+    )
+    ax.vlines(list(highs), [lows[at] for at in highs], list(highs.values()), color=colour, lw=1)
+
+
+def _draw_theory(
+    ax: Axes, rows: Sequence[Row], x: str, column: str, label: str, **look: Any
+) -> None:
+    growth = {at: value for at, value in _highest(rows, x, column).items() if value > 0}
+    if len(growth) > 1:
+        first = min(growth)
+        factor = _highest(rows, x, "ratio_low")[first] / growth[first]
+        heights = [factor * value for value in growth.values()]
+        ax.plot(list(growth), heights, linewidth=1.1, label=style.literal(label), **look)
