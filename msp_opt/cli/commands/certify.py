@@ -60,7 +60,7 @@ def certify(
             raise InputError("-o writes one certificate; give one value of --x and of --m-c")
         check_writable(output)
     solver = SolverOptions(time_limit, 0, memory_limit)
-    with prints_to_stderr(), solver.showing_progress() as limits:
+    with prints_to_stderr(), solver.showing_progress("ratio") as limits:
         result = certify(
             source if source in FAMILIES else _load(source, parameters),
             delta=parse_number(delta, "--delta"),
