@@ -27,6 +27,7 @@ from msp_opt.online.user_code import load_attribute
 REPAIRS = Path(__file__).parent.parent / "instances" / "slips" / "repairs.py"
 DELTAS = (0, 0.1, 0.25, 0.5, 0.75, 0.9)
 WEIGHTS = (1, 1, 1, 1.5, 2, 2, 3, 4, 10)
+STEP_CLAIMS = [name for name in CLAIMS if name != "guide-bound"]
 
 
 class JumpingServers(Guide):
@@ -60,6 +61,25 @@ class Crowd(Guide):
 
     def move(self, request: Floats) -> Floats:
         return np.tile(request, (self.setting.k, 1))
+
+
+class Stampede(Guide):
+    """Pages that keep to the request, but now and then all bolt. Only the first returns at once."""
+
+    kind = "k-page"
+
+    def prepare(self) -> None:
+        self.following = self.setting.k
+
+    def move(self, request: Floats) -> Floats:
+        setting, rng = self.setting, self.setting.rng
+        if rng.random() < 0.05:
+            self.following = 1
+            return self.servers + setting.m_c * 10 ** rng.uniform(0, 3) * rng.normal()
+        if rng.random() < 0.05:
+            self.following = setting.k
+        self.servers[: self.following] = request
+        return self.servers
 
 
 def hops(rng: np.random.Generator, dim: int, m_c: float) -> Floats:
@@ -101,8 +121,25 @@ def random_run(rng: np.random.Generator) -> tuple[Instance, dict[str, Any]]:
     if dim > 1:
         # The proofs hold against any schedule, and optima off the line would take all the time.
         options["offline"] = run(instance, "greedy", delta=0).exact_positions
-        options["claims"] = [name for name in CLAIMS if name != "guide-bound" or D < 2]
+        options["claims"] = None if D < 2 else STEP_CLAIMS
     return instance, options
+
+
+def strained_run(rng: np.random.Generator) -> tuple[Instance, dict[str, Any]]:
+    """A long walk out and back, at a speed that leaves the proofs little room, or at a crawl."""
+    k, D = int(rng.integers(2, 5)), int(rng.choice([1, 2, 4]))
+    delta = float(rng.choice(DELTAS[2:]))
+    m_c = round(float(rng.choice([0.001, 1 + 0.6 * delta, 1 + 0.9 * delta, 1 + delta])), 3)
+    out = int(rng.integers(100, 600))
+    steps = np.repeat([1, -1, 0], [out, int(out * rng.random()), 30]).cumsum()
+    instance = Instance(np.zeros(k), np.round(steps * m_c, 3), 1, D)
+    guides = [None, "theorem-4", Crowd, *([JumpingServers] if D < 2 else [JumpingPages, Stampede])]
+    return instance, {
+        "guide": guides[rng.integers(len(guides))],
+        "delta": delta,
+        "offline": run(instance, "greedy", delta=0).exact_positions,
+        "claims": STEP_CLAIMS,
+    }
 
 
 def staged_run(rng: np.random.Generator) -> tuple[Instance, dict[str, Any]]:
@@ -123,13 +160,14 @@ def staged_run(rng: np.random.Generator) -> tuple[Instance, dict[str, Any]]:
         "delta": stage.delta,
         "offline": scene.offline,
         "online_start": scene.online_start[: rng.choice([1, stage.k])],
-        "claims": [name for name in CLAIMS if name != "guide-bound"],
+        "claims": STEP_CLAIMS,
     }
 
 
 def audited(seed: int, repaired: bool = False) -> Audit:
     rng = np.random.default_rng(seed)
-    instance, options = (staged_run if seed % 20 == 19 else random_run)(rng)
+    build = staged_run if seed % 20 == 19 else strained_run if seed % 5 == 3 else random_run
+    instance, options = build(rng)
     if repaired and instance.D < 2:
         options["algorithm"] = "ums-fast" if _fast(instance, options["delta"]) else "ums"
     elif repaired:

@@ -15,18 +15,22 @@ class Abreast(Guide):
 
 
 class Excursion(Guide):
-    """Two pages on the line. In step 2 both jump m_s away; from step 3 the first serves again."""
+    """All pages follow the request, but at every (m_s/m_c)-th hop they jump m_s ahead instead.
+
+    Only the first page comes back while the request rests.
+    """
 
     kind = "k-page"
 
     def prepare(self):
-        self.step = 0
+        self.hops, self.last = 0, self.servers[0].copy()
 
     def move(self, request):
-        self.step += 1
-        if self.step == 2:
-            return self.servers + self.setting.m_s
-        self.servers[0] = request
+        setting, hopped = self.setting, bool((request != self.last).any())
+        self.hops, self.last = self.hops + hopped, request
+        if hopped and self.hops % round(setting.m_s / setting.m_c) == 0:
+            return self.servers + setting.m_s
+        self.servers[: setting.k if hopped else 1] = request
         return self.servers
 
 

@@ -13,6 +13,8 @@ from msp_opt.model.instance import Instance, headline
 from msp_opt.model.points import Floats, Points
 from msp_opt.model.table import Table, Tabular
 
+_MOST_COORDINATES = 6
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -177,8 +179,25 @@ def _remark(claim: Claim) -> str:
     parts = [claim.note] if claim.note else []
     if found := claim.violation:
         failure = f"Fails first at step {found.step}, by {-found.slack:.6g}: {found.inequality}."
-        parts.insert(0, failure)
+        parts[:0] = [failure, _moves(found)]
     return f"{claim.claim}: {' '.join(parts)}" if parts else ""
+
+
+def _moves(found: Violation) -> str:
+    """The state before and after the failing step, if it fits a line or two."""
+    state = found.state
+    if np.size(state["servers"]) > _MOST_COORDINATES:
+        return "The JSON output has the state at that step."
+
+    def points(name: str) -> str:
+        rows = [", ".join(f"{x:.10g}" for x in row) for row in np.atleast_2d(state[name])]
+        return ", ".join(f"({row})" if "," in row else row for row in rows)
+
+    names = [name for name in state if f"{name}_before" in state and name != "matching"]
+    moves = (
+        f"{name.replace('_', ' ')} {points(f'{name}_before')} → {points(name)}" for name in names
+    )
+    return f"In that step: {'; '.join(moves)}."
 
 
 def _short(value: float | None) -> str | None:

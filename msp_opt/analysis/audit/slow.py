@@ -196,7 +196,11 @@ def lemma_26(phi: Phi) -> Findings:
     """As stated ô stands still. Its proof ends with ô moving, and Lemma 27 uses that."""
     helper = phi.helper
     stated = _closing_in(phi, "as stated", "ô'", helper.positions)
-    return Findings([stated, _closing_in(phi, "as used", "ô", previous(helper.positions))])
+    used = _closing_in(phi, "as used", "ô", previous(helper.positions))
+    note = "The printed form, with ô' twice, holds; this one ends its proof and enters Lemma 27."
+    return Findings(
+        [stated, used], [note] if used.first_failure and not stated.first_failure else []
+    )
 
 
 def inside_inner(psi: Psi, phi: Phi) -> Findings:

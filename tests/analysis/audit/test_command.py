@@ -30,6 +30,7 @@ def test_the_literal_projection_is_violated_and_its_witness_fails_again(tmp_path
     again = msp_opt_command("audit", tmp_path / "new" / "proposition-7.json", *options)
     assert again.returncode == 1
     assert "Fails first at step 26, by 1" in again.stdout
+    assert "In that step: request " in " ".join(again.stdout.split())
 
 
 def test_a_witness_brings_its_offline_schedule(tmp_path):

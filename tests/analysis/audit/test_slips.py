@@ -1,11 +1,13 @@
 """Every counterexample of docs/slips.md, with its figures."""
 
+import math
+
 import numpy as np
 import pytest
 
 import msp_opt
 from benchmarks.audit_campaign import JumpingPages
-from msp_opt import Instance, audit
+from msp_opt import Guide, Instance, audit
 from msp_opt.analysis.audit import audit_steps
 from msp_opt.online.user_code import load_attribute
 from tests.analysis.audit.common import case, check, out_and_back, repair, slip, slip_guide
@@ -41,15 +43,19 @@ def test_the_anchored_projection_can_overcharge_a_page_guide():
 
 
 @pytest.mark.parametrize("dim", [1, 2])
-def test_the_clamped_projection_keeps_radius_and_cost_under_jumping_pages(dim):
-    hops = np.random.default_rng(dim).integers(-1, 3, size=(600, dim))
+@pytest.mark.parametrize("seed", range(3))
+def test_both_repairs_of_proposition_23_keep_their_promises_under_jumping_pages(dim, seed):
+    hops = np.random.default_rng(seed).integers(-1, 3, size=(600, dim))
     instance = Instance(np.zeros((2, dim)), hops.cumsum(axis=0), 1, D=2)
-    clamped = load_attribute(repair("Clamped"))
-    claim = audit(instance, guide=JumpingPages, projection=clamped, claims="proposition-23").claims[
-        0
-    ]
-    assert claim.verdict == "holds"
-    assert claim.constants["cost_factor"] < 2
+    options = {"guide": JumpingPages, "claims": "proposition-23", "seed": seed}
+
+    clamped = audit(instance, projection=load_attribute(repair("Clamped")), **options).claims[0]
+    assert clamped.verdict == "holds"
+    assert clamped.constants["cost_factor"] < 2
+
+    literal = audit(instance, projection="literal", **options)
+    assert literal.series["guide_radius"].max() <= 48 * 2 * 2 * instance.m_c
+    assert check(literal.claims[0], "service").verdict == "holds"
 
 
 def test_corollary_6_fails_for_ums_as_printed():
@@ -68,8 +74,39 @@ def test_corollary_6_fails_in_total_on_a_long_walk():
 def test_theorem_21_fails_after_one_excursion_of_the_guide():
     options = {"guide": slip_guide("Excursion"), "delta": 0}
     claim = audit(slip("theorem-21"), **options)["theorem-21"]
-    assert [found.first_failure for found in claim.checks] == [4, 244]
+    assert (claim.violation.check, claim.violation.step) == ("potential", 42)
     assert audit(slip("theorem-21"), repair("SteadyFallback"), **options).violated == []
+
+
+@pytest.mark.parametrize("delta", [0, 0.5])
+@pytest.mark.parametrize("m_s", [100, 400])
+def test_against_the_optimum_wms_grows_with_m_s_and_its_guide_does_not(m_s, delta):
+    instance = Instance([0, 0], np.tile(np.repeat([1, 0], m_s), 3).cumsum(), m_s, D=2)
+    options = {"guide": slip_guide("Excursion"), "delta": delta}
+    series = audit(instance, claims="proposition-23", **options).series
+    hops = np.append(0, instance.requests)
+    # Following the request costs 2 a hop, so OPT is at most that.
+    assert series["cost"].sum() > m_s / 4 * 2 * hops[-1]
+    assert (series["guide_cost"].cumsum() <= 13 * hops).all()
+    assert msp_opt.run(instance, repair("SteadyFallback"), **options).cost <= 5 * hops[-1]
+
+
+def test_off_the_line_the_greedy_move_need_not_gain_its_share_on_a_closer_page():
+    class Aside(Guide):
+        kind = "k-page"
+
+        def move(self, request):
+            return [[94, 28]]
+
+    instance = Instance([[100, 0]], [[0, 0]], 200, D=50)
+    (moved,) = msp_opt.run(instance, "wms", guide=Aside).positions[0]
+    assert math.hypot(94, 28) < math.hypot(*moved) == 99
+    assert math.dist([100, 0], [94, 28]) - math.dist(moved, [94, 28]) < 0.2
+    assert audit(instance, guide=Aside)["theorem-21"].verdict == "holds"
+
+
+def test_following_the_request_is_optimal_in_that_instance():
+    assert msp_opt.solve(slip("theorem-21")).cost == 2 * 40
 
 
 def test_corollary_22_fails_when_the_fallback_is_slower_than_the_request():
@@ -92,6 +129,9 @@ def test_lemma_27_fails_when_two_servers_travel_together():
     result = audit(slip("theorem-28"), **options)
     assert result.violated == ["lemma-26", "lemma-27", "theorem-28"]
     assert check(result["lemma-26"], "as stated").verdict == "holds"
+    farther = audit(slip("theorem-28"), **options | {"online_start": [-4e8]})
+    needs = [each["lemma-27"].constants["Y"] for each in (result, farther)]
+    assert needs == pytest.approx([7576, 757576], abs=1)
     assert audit(slip("theorem-28"), repair("SteadyFallback"), **options).violated == []
 
 
