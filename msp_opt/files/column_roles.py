@@ -41,7 +41,7 @@ _DATE_PARTS = _names("year month day hour minute date datum fecha time zeit uhrz
 _COUNTERS = _names("id index idx i n no nr row step seq unnamed0")
 # The likeliest first: a vehicle makes many trips, and an id may only number the rows.
 _VEHICLES = _names(
-    "vehicle individual animal mmsi icao24 vessel ship taxi bus car truck driver device tag "
+    "vehicle individual animal mmsi icao24 vessel ship taxi bus car van truck driver device tag "
     "callsign user agent object storm track trajectory traj trip name id"
 )
 _SUFFIXES_OF_AN_ID = _names("id ref no nr number name local identifier fid")
