@@ -74,7 +74,9 @@ class Comparison(Tabular):
             used = bound and f"{bound.share:.2%}"
             rows.append((run.algorithm, run.guide, run.cost, ratio, bound, used))
         header = ("algorithm", "guide", "cost", "ratio", "proven bound", "used")
-        return Table(headline(self.instance), header, rows, self._notes())
+        shown = slice(None if any(self.bounds) else -2)
+        rows = [row[shown] for row in rows]
+        return Table(headline(self.instance), header[shown], rows, self._notes())
 
     def _notes(self) -> list[str]:
         optimum = self.optimum

@@ -11,10 +11,11 @@ from msp_opt.cli.option_groups import option_group
 if TYPE_CHECKING:
     from msp_opt.online.catalogue import AlgorithmChoice
 
-ALGORITHM_HELP = (
+RULE_HELP = (
     "ums, wms, simple, greedy, move-to-center, ums-fast (UMS with its greedy move at full speed), "
-    "your own as FILE.py:Name or MODULE:Name, or the strategy in a FILE.json from certify -o."
+    "or your own as FILE.py:Name or MODULE:Name."
 )
+ALGORITHM_HELP = f"{RULE_HELP} FILE.json is the strategy that certify -o saved."
 AlgorithmName = Annotated[str, typer.Option("--algorithm", metavar="A", help=ALGORITHM_HELP)]
 
 

@@ -19,13 +19,19 @@ class Tolerance:
     """How far two lengths may differ and still tie, so that rounding decides nothing.
 
     Rounding errors grow with the coordinates, so it follows `extent`: the largest coordinate of
-    a request so far, counted from the first request. It has no unit and no origin of its own.
+    a request so far, counted from the first request, or how far a server has come from a start
+    beyond them. It has no unit and no origin of its own.
     """
 
     extent: float = 0.0
 
     def observe(self, request: Floats) -> None:
         self.extent = max(self.extent, *map(abs, request.tolist()))
+
+    def observe_journeys(self, start: Floats, servers: Floats) -> None:
+        """Neither a server that stays far away nor one that jumps from there brings errors in."""
+        on_the_way = np.minimum(np.abs(servers), np.abs(servers - start))
+        self.extent = max(self.extent, float(on_the_way.max()))
 
     def __call__(self, length: float) -> float:
         return _SHARE_OF_LENGTH * length + _SHARE_OF_EXTENT * self.extent

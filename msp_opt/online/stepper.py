@@ -61,6 +61,7 @@ class Stepper:
                 found = describe(self.guide.kind)
                 raise InputError(f'{label}: found {found} as kind; expected "k-server" or "k-page"')
         self.servers = self.originals = self.projected = self.frame.start
+        self._farthest_start = float(np.abs(self.frame.start).max())
 
     def step(self, request: ArrayLike) -> Floats:
         """Serve a request and return the k × d positions, both in the instance's coordinates."""
@@ -80,6 +81,8 @@ class Stepper:
         guide = None if self.guide is None else self.projected
         before, self.servers = self.servers, self._driver.move(request, own_request, guide)
         self._check_speed(before)
+        if self._farthest_start > self.setting.tolerance.extent:
+            self.setting.tolerance.observe_journeys(self.frame.start, self.servers)
 
     def _setting(self, m_c: Fraction) -> Setting:
         instance = self.frame.instance

@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import sys
+import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ from types import ModuleType
 from msp_opt.errors import InputError
 
 _PACKAGE = str(Path(__file__).parent.parent)
+# A Dask worker runs cases on several threads, and none may see a half-loaded file.
+_LOADING = threading.RLock()
 
 
 def load_attribute(reference: str) -> object:
@@ -20,7 +23,9 @@ def load_attribute(reference: str) -> object:
     if home.endswith(".py") and not Path(home).is_file():
         raise InputError(f"{reference}: found no file {home}; expected FILE.py:Name")
     try:
-        module = _load_file(Path(home).resolve()) if home.endswith(".py") else _load_module(home)
+        with _LOADING:
+            is_file = home.endswith(".py")
+            module = _load_file(Path(home).resolve()) if is_file else _load_module(home)
     except (Exception, SystemExit) as error:
         raise failure(f"{reference}: cannot be loaded", error) from error
     if not hasattr(module, name):

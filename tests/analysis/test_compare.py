@@ -20,13 +20,17 @@ def test_ratios_are_costs_over_the_known_optimum():
     comparison = compare(instance)
     assert [r.algorithm for r in comparison.runs] == ["ums", "wms", "simple", "greedy"]
     for result, ratio in zip(comparison.runs, comparison.ratios, strict=True):
-        assert ratio.low == ratio.high == pytest.approx(run(instance, result.algorithm).cost / optimum)
+        assert (
+            ratio.low == ratio.high == pytest.approx(run(instance, result.algorithm).cost / optimum)
+        )
 
 
 def test_an_unproven_optimum_gives_an_interval():
     comparison = compare(load(CASES / "line" / "walk-k4-n300.json"), "greedy", gap=0.5)
     true = comparison.runs[0].cost / expected("line")["walk-k4-n300"]["optimum"]
-    assert comparison.ratios[0].low <= true < comparison.ratios[0].high
+    (ratio,) = comparison.ratios
+    assert ratio.low <= true <= ratio.high
+    assert ratio.low < ratio.high
     assert "proven to lie between" in str(comparison)
 
 

@@ -4,16 +4,20 @@ import signal
 import numpy as np
 import pytest
 
-from msp_opt import InputError, audit, compare, generate, load, search
+from msp_opt import InputError, audit, compare, generate, load, search, solve
+from msp_opt.analysis.search import judge
 from msp_opt.analysis.search.annealing import shrunk
 from msp_opt.analysis.search.mutations import Mutator
 from msp_opt.analysis.search.searching import _arena
-from tests.support import ROOT, msp_opt_command
+from msp_opt.online.algorithms import UMS
+from tests.support import msp_opt_command
 
 
 def test_greedy_is_exposed_and_the_saved_instance_reproduces_it(tmp_path):
     path = tmp_path / "worst.json"
-    done = msp_opt_command("search", "--algorithm", "greedy", "--evaluations", 9, "-o", path, "--json")
+    done = msp_opt_command(
+        "search", "--algorithm", "greedy", "--evaluations", 9, "-o", path, "--json"
+    )
     found = json.loads(done.stdout)
     assert found["ratio"]["low"] == compare(load(path), "greedy").ratios[0].low > 10
     assert found["instance"] == json.loads(path.read_text())
@@ -36,11 +40,18 @@ def test_a_start_up_cost_fades_on_repetition():
     assert min(in_place) < found.ratio.low
 
 
-def test_aiming_at_a_claim_finds_the_slip_in_corollary_6():
-    options = {"guide": "theorem-4", "claims": "corollary-6"}
-    found = search("ums", m_c=1.45, n=30, guide="theorem-4", claim="corollary-6", evaluations=300)
-    assert found.claim.verdict == audit(found.instance, "ums", **options).claims[0].verdict
-    assert found.claim.least_slack < 0
+def test_aiming_at_a_claim_finds_a_planted_bug_and_shrinks_it():
+    class Balking(UMS):
+        """UMS, but it will not move to a request left of -2."""
+
+        def pursue(self, request, partners):
+            return self.servers if request[0] < -2 else super().pursue(request, partners)
+
+    options = {"m_c": 0.5, "n": 20, "claim": "theorem-5", "evaluations": 200}
+    found = search(Balking, **options)
+    assert found.claim.verdict == audit(found.instance, Balking)["theorem-5"].verdict == "violated"
+    assert found.instance.n < 10
+    assert search("ums", **options).claim.verdict == "holds"
 
 
 @pytest.mark.parametrize(("m_s", "m_c", "dim"), [(1, 0.37, 1), (None, None, 2), (1e-30, 3e20, 3)])
@@ -66,10 +77,24 @@ def test_ctrl_c_and_the_time_limit_keep_the_best_so_far():
         if done == 3:
             signal.raise_signal(signal.SIGINT)
 
-    stopped = search("ums", n=10, evaluations=10**6, progress=interrupt)
+    stopped = search("ums", n=10, evaluations=100, progress=interrupt)
     timed = search("ums", n=10, evaluations=10**6, time_limit=0.2)
     assert (stopped.stopped_by, timed.stopped_by) == ("interrupt", "time_limit")
+    assert (stopped.evaluations, stopped.optimum.status) == (3, "optimal")
     assert stopped.ratio.low > 1
+
+
+def test_ctrl_c_inside_a_solve_ends_the_search_too(monkeypatch):
+    def interrupted_solve(instance, **limits):
+        def press(*_):
+            if instance.n == 10 and not pressed:
+                pressed.append(signal.raise_signal(signal.SIGINT))
+
+        return solve(instance, **limits, progress=press)
+
+    pressed = []
+    monkeypatch.setattr(judge, "solve", interrupted_solve)
+    assert search("ums", n=10, evaluations=100).stopped_by == "interrupt"
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from msp_opt import InputError, compare, generate, sweep
+from msp_opt import InputError, Instance, compare, generate, save, sweep
 from msp_opt.analysis.sweep import cases
 from msp_opt.analysis.sweep.plan import read_plan
 from msp_opt.analysis.sweep.results import open_results
@@ -29,6 +29,8 @@ m_c = 2.5
 D = 2
 """
 ROWS = 45
+# No test depends on how long anything takes, so this only ends one that hangs.
+PATIENCE = 300
 RULES = """
 import os, pathlib, time
 from msp_opt import Algorithm
@@ -39,7 +41,7 @@ class Gated(Algorithm):
     # While the file `closed-K` exists, runs with K servers wait, and say in which process.
     def move(self, request):
         while (HERE / f"closed-{self.setting.k}").exists():
-            (HERE / f"{os.getpid()}.waiting").touch()
+            (HERE / f"{os.getpid()}.waiting-{self.setting.k}").touch()
             time.sleep(0.02)
         return self.servers
 
@@ -65,8 +67,12 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
+def evaluated(block):
+    return [row for c in read_plan({"instances": [block]}).cases() for row in cases.evaluate(c)]
+
+
 def wait_for(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + PATIENCE
     while not (found := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.02)
@@ -83,8 +89,8 @@ def running(*arguments):
             process.kill()
 
 
-def waiting_workers(folder):
-    return {int(path.stem) for path in folder.glob("*.waiting")}
+def waiting_workers(folder, k):
+    return {int(path.stem) for path in folder.glob(f"*.waiting-{k}")}
 
 
 def has_ended(pid):
@@ -127,28 +133,32 @@ def test_a_torn_file_is_resumed(whole, tmp_path, kept):
     assert (tmp_path / "out.csv").read_bytes() == whole.read_bytes()
 
 
-def disturbed_sweep(folder, *engine):
-    """Kill a worker in mid-case, see the sweep redo its work, and then kill the sweep."""
-    command = "sweep", write_plan(folder), "-o", folder / "out.csv", *engine
+def disturbed_sweep(folder, *engine, after_the_kill=lambda: None):
+    """Kill the sweep in mid-case. Start it again, kill a worker in mid-case, and let it end."""
+    output = folder / "out.csv"
+    command = "msp_opt", "sweep", write_plan(folder), "-o", output, *engine
     (folder / "closed-2").touch()
-    (folder / "closed-3").touch()
-    with running("msp_opt", *command) as process:
-        victim = min(wait_for(lambda: waiting_workers(folder)))
+    with running(*command):
+        wait_for(lambda: waiting_workers(folder, k=2) and rows_of(output))
+    assert len(rows_of(output)) <= ROWS // 3
+    after_the_kill()
+
+    (folder / "closed-2").rename(folder / "closed-3")
+    with running(*command) as process:
+        victim = min(wait_for(lambda: waiting_workers(folder, k=3)))
         os.kill(victim, signal.SIGKILL)
         wait_for(lambda: has_ended(victim))
-        (folder / "closed-2").unlink()
-        wait_for(lambda: len(rows_of(folder / "out.csv")) == ROWS * 2 // 3)
-        process.kill()
-    return command
+        (folder / "closed-3").unlink()
+        assert process.wait(PATIENCE) == 0
+    return output.read_bytes()
 
 
 @posix_only
 def test_two_local_workers_give_the_same_rows_despite_being_killed(whole, tmp_path):
-    command = disturbed_sweep(tmp_path, "--jobs", 2)
-    wait_for(lambda: all(map(has_ended, waiting_workers(tmp_path))))
-    (tmp_path / "closed-3").unlink()
-    assert msp_opt_command(*command, timeout=120).returncode == 0
-    assert (tmp_path / "out.csv").read_bytes() == whole.read_bytes()
+    def no_orphans():
+        wait_for(lambda: all(map(has_ended, waiting_workers(tmp_path, k=2))))
+
+    assert disturbed_sweep(tmp_path, "--jobs", 2, after_the_kill=no_orphans) == whole.read_bytes()
 
 
 @posix_only
@@ -160,23 +170,22 @@ def test_dask_gives_the_same_rows_despite_a_killed_worker_and_a_killed_sweep(who
         cluster.enter_context(
             running("dask", "scheduler", *local, "--port", 0, "--scheduler-file", card)
         )
-        wait_for(lambda: card.exists() and card.read_text().endswith("}"))
+        wait_for(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
         address = json.loads(card.read_text())["address"]
         alone = "--nthreads", 1, "--no-nanny", "--local-directory", tmp_path
         for _ in range(2):
             cluster.enter_context(running("dask", "worker", address, *local, *alone))
-        command = disturbed_sweep(tmp_path, "--scheduler", address)
-        (tmp_path / "closed-3").unlink()
-        assert msp_opt_command(*command, timeout=120).returncode == 0
-    assert (tmp_path / "out.csv").read_bytes() == whole.read_bytes()
+        assert disturbed_sweep(tmp_path, "--scheduler", address) == whole.read_bytes()
 
 
 @posix_only
 def test_ctrl_c_keeps_the_rows_so_far(whole, tmp_path):
     (tmp_path / "closed-2").touch()
     output = tmp_path / "out.csv"
-    with running("msp_opt", "sweep", write_plan(tmp_path), "-o", output, "--jobs", 1, "--json") as p:
-        wait_for(lambda: waiting_workers(tmp_path))
+    with running(
+        "msp_opt", "sweep", write_plan(tmp_path), "-o", output, "--jobs", 1, "--json"
+    ) as p:
+        wait_for(lambda: waiting_workers(tmp_path, k=2) and rows_of(output))
         os.killpg(p.pid, signal.SIGINT)
         summary = json.loads(p.communicate()[0])
     assert (p.returncode, summary["interrupted"]) == (130, True)
@@ -209,9 +218,11 @@ def test_failures_become_rows_and_names_stay_text(tmp_path):
 
 def test_an_instance_is_solved_once_for_all_its_runs(monkeypatch):
     solved, solve = [], cases.solve
-    monkeypatch.setattr(cases, "solve", lambda instance: solved.append(1) or solve(instance))
+    monkeypatch.setattr(
+        cases, "solve", lambda *a, **limits: solved.append(1) or solve(*a, **limits)
+    )
     block = {"file": "example:demo", "seeds": 2, "delta": [0, 0.5], "algorithms": ["ums", "greedy"]}
-    rows = [row for c in read_plan({"instances": [block]}).cases() for row in cases.evaluate(c)]
+    rows = evaluated(block)
     assert (len(solved), sum("ratio_low" in row for row in rows)) == (1, 8)
 
 
@@ -223,6 +234,39 @@ def test_adaptive_families_make_an_instance_for_each_algorithm(family):
         ("ums", "optimal"),
         ("wms", "optimal"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("block", "lower", "upper"),
+    [
+        ({"m_c": 1.25}, 2, 2 / 0.25),
+        ({"m_c": 0.5, "algorithms": "wms", "D": 2}, 2, 2**2 / 0.5),
+        ({"m_c": 4}, 2 + 4, 2**3 * 4 * 16),
+        ({"m_c": 4, "k": 1}, 1, 4 * 16),
+        ({"m_c": 4, "projection": "off"}, 6, None),
+        ({"m_c": 4, "guide": "greedy"}, 6, None),
+        ({"m_c": 4, "delta": 0}, 6, None),
+        ({"m_c": 4, "D": 2}, 6, None),
+        ({"m_c": 4, "algorithms": "simple"}, 6, None),
+    ],
+)
+def test_table_1_stands_only_beside_the_runs_that_it_covers(block, lower, upper):
+    (row,) = evaluated({"family": "walk", "n": 3, "algorithms": "ums", **block})
+    assert (row["lower_growth"], row["upper_growth"]) == (lower, upper)
+
+
+def test_the_proven_bound_includes_the_additive_constant(tmp_path):
+    save(Instance([0, 30], [0.5], m_s=1), tmp_path / "apart.json")
+    (row,) = evaluated({"file": str(tmp_path / "apart.json"), "algorithms": "ums", "delta": 0})
+    # 2/ε times Double Coverage's cost of at most k·2·OPT + 30, over OPT = 0.5.
+    assert row["proven_bound"] == 4 * (2 * 2 * 0.5 + 30) / 0.5
+
+
+def test_a_trace_is_read_with_the_options_of_load(tmp_path):
+    (tmp_path / "trace.csv").write_text("id,a,b\np,0,7\nq,50,7\np,3,7\n")
+    reading = {"columns": ["a"], "where": {"id": "p"}, "k": 1, "m_s": [1, 3], "start": [0]}
+    rows = evaluated({"file": str(tmp_path / "trace.csv"), "algorithms": "greedy", **reading})
+    assert [(row["n"], row["optimum"]) for row in rows] == [(2, 3), (2, 3)]
 
 
 def test_other_files_are_left_alone(whole, tmp_path):
@@ -262,6 +306,8 @@ def test_two_sweeps_cannot_share_a_file(tmp_path):
         (f"{PLAN}delta = [0.5, -1]", "delta: found -1"),
         (f"{PLAN}dim = []", "empty list"),
         (f"{PLAN}m_s = 'fast'", "expected a number"),
+        (f"{PLAN}m_s = true", "found the boolean true"),
+        (f"{PLAN}seeds = {10**30}", "expected how many"),
         (f"{PLAN}gap = 7", "gap: found 7"),
         (f"{PLAN}guide = 'dc'", "expected one of double-coverage"),
         (PLAN.replace("walk", "wlak"), "expected one of theorem-1"),

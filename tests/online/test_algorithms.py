@@ -57,6 +57,14 @@ def test_floats_decide_ties_as_fractions_do(algorithm):
         assert run(instance, algorithm, delta=delta).cost == pytest.approx(exact, rel=1e-9), seed
 
 
+def test_rounding_on_a_long_way_in_does_not_decide_the_arrival():
+    # After 12,000 greedy moves of 0.11 the request is exactly the full speed of 0.12 away.
+    start, requests, delta = [Fraction("1320.12")], [0] * 12_001, 2 * TENTH
+    exact = reference.default_cost("ums", start, requests, TENTH, start[0], 1, delta)
+    result = run(Instance(start, requests, TENTH), "ums", delta=delta)
+    assert result.cost == pytest.approx(exact, abs=1e-4)
+
+
 @pytest.mark.parametrize(("dim", "metric"), [(1, "l2"), (2, "l2"), (2, "l1")])
 @pytest.mark.parametrize("algorithm", ["ums", "wms", "simple", "greedy"])
 def test_runs_survive_a_shift_and_a_change_of_units(algorithm, dim, metric):

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -123,3 +125,10 @@ def test_files_and_modules(tmp_path, monkeypatch):
     }.items():
         with pytest.raises(InputError, match=message):
             run(WALK, reference)
+
+
+def test_threads_may_load_one_file_at_once(tmp_path):
+    (tmp_path / "slow.py").write_text(f"import time; time.sleep(0.2)\n{SOURCE}")
+    with ThreadPoolExecutor(2) as threads:
+        runs = threads.map(run, [WALK] * 2, [f"{tmp_path / 'slow.py'}:Rest"] * 2)
+        assert [result.movement for result in runs] == [0, 0]

@@ -17,8 +17,6 @@ Strategy: TypeAlias = Generator[Trail, float, None]
 _LINEAGES = 6
 _ROUND = 60
 _FIRST_TEMPERATURE = 0.02
-# The share of the score that may be given up for a shorter and rounder instance.
-_SHRINKING_LOSS = 0.01
 
 
 def annealing(arena: Arena, starts: Iterable[Trail], rng: np.random.Generator) -> Strategy:
@@ -43,10 +41,9 @@ def annealing(arena: Arena, starts: Iterable[Trail], rng: np.random.Generator) -
 
 
 def shrunk(
-    arena: Arena, trail: Trail, score: float, judge: Callable[[Trail], float | None]
+    arena: Arena, trail: Trail, least: float, judge: Callable[[Trail], float | None]
 ) -> Trail:
-    """Drop requests and round the rest, until nothing works or `judge` returns None."""
-    least = score - _SHRINKING_LOSS * abs(score)
+    """Drop requests and round the rest, keeping a score of `least`, until `judge` returns None."""
     while True:
         before = trail
         for simplify in _simplifications(arena, len(trail)):

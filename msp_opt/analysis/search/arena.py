@@ -45,7 +45,7 @@ class Arena:
         return self.fitted(np.outer(line, np.eye(self.dim)[0]))
 
     def repeated(self, trail: Trail, copies: int, *, in_place: bool) -> Trail:
-        """The same points again after the quickest way back, or the same hops from the last point."""
+        """The same points again after the quickest way back, or the same hops from the last."""
         if not in_place:
             return np.concatenate([trail + copy * trail[-1] for copy in range(copies)])
         first, way_back = trail[0].tolist(), [trail[-1].tolist()]

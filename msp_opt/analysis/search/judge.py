@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from msp_opt.analysis.audit import audit_steps
+from msp_opt.analysis.audit import Claim, audit_steps
 from msp_opt.analysis.audit.checks import Verdict
 from msp_opt.analysis.ratio import quotient
 from msp_opt.analysis.search.arena import Arena, Trail
@@ -15,6 +14,7 @@ from msp_opt.errors import InputError
 from msp_opt.model.instance import Instance
 from msp_opt.offline.budget import Budget
 from msp_opt.offline.solve import solve
+from msp_opt.online.record import Run
 from msp_opt.online.runner import run
 
 _MOST_REMEMBERED = 10_000
@@ -28,10 +28,9 @@ class Judge:
         arena: Arena,
         online: Mapping[str, Any],
         claim: str | None,
-        budget: Budget,
         report: Callable[[int, float], None],
     ) -> None:
-        self.arena, self.online, self.claim, self.budget = arena, online, claim, budget
+        self.arena, self.online, self.claim, self.budget = arena, online, claim, Budget()
         self._report = report
         self._known: dict[bytes, float] = {}
         self.evaluations = 0
@@ -57,18 +56,22 @@ class Judge:
     def _measure(self, instance: Instance) -> float:
         result = run(instance, **self.online)
         if self.claim is not None:
-            claim = audit_steps(result, self.claim)
-            if claim.verdict is Verdict.NOT_APPLICABLE:
-                raise InputError(f"claim: {self.claim} does not apply here. {claim.note}")
-            if claim.least_slack is None or result.cost == 0:
-                return -math.inf
-            # A slack is a length: undivided, it would be least where nothing moves.
-            return -claim.least_slack / result.cost
-        offline = offline_cost(instance, self.budget)
+            return self._tightness(result, audit_steps(result, self.claim))
+        # Off the line the solver's first schedule stands for the optimum, so scores err low.
+        seconds, gap = max(1e-3, self.budget.seconds_left()), 0 if instance.dim == 1 else 1
+        offline = solve(instance, time_limit=seconds, gap=gap).exact.cost
         # Against an optimum of 0, any cost is a mere additive constant.
         return quotient(result.exact_cost.total, offline) if offline else -math.inf
 
-
-def offline_cost(instance: Instance, budget: Budget) -> Fraction:
-    """The optimum."""
-    return solve(instance, time_limit=max(1e-3, budget.seconds_left())).exact.cost
+    def _tightness(self, result: Run, claim: Claim) -> float:
+        """Above 0 the depth of a violation. Below, minus the least slack per unit of cost."""
+        if claim.verdict is Verdict.NOT_APPLICABLE:
+            raise InputError(f"claim: {self.claim} does not apply here. {claim.note}")
+        if claim.least_slack is None:
+            return -math.inf
+        if claim.least_slack < 0:
+            return -claim.least_slack / result.m_c
+        # A slack is a length: undivided, it would be least where next to nothing happens.
+        slack, cost = claim.slack[1:], result.step_costs
+        telling = ~np.isnan(slack) & (cost > float(self.arena.pitch) / 10)
+        return -float((slack[telling] / cost[telling]).min(initial=math.inf))

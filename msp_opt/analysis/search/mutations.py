@@ -1,4 +1,4 @@
-"""Random changes to a trail. Bad instances are made of runs, stays and repeats, so most act on those."""
+"""Random changes to a trail. Bad instances are runs, stays and repeats, so most act on those."""
 
 import numpy as np
 
@@ -64,7 +64,8 @@ class Mutator:
         """Fill the rest with copies of a block: of its points, or of its hops."""
         of_hops = self._rng.random() < 0.3
         rows = _hops(points) if of_hops else points
-        rows = np.concatenate([rows[: block.start], np.resize(rows[block], (self._arena.n, self._arena.dim))])
+        copies = np.resize(rows[block], (self._arena.n, self._arena.dim))
+        rows = np.concatenate([rows[: block.start], copies])
         return rows.cumsum(axis=0) if of_hops else rows
 
     def _scale(self, points: Floats, block: slice) -> Floats:

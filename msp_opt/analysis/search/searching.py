@@ -3,8 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -20,8 +19,7 @@ from msp_opt.families.parameters import whole
 from msp_opt.model import limits
 from msp_opt.model.instance import Instance
 from msp_opt.model.numbers import Number
-from msp_opt.model.solution import Solution
-from msp_opt.offline.budget import Budget
+from msp_opt.model.solution import Solution, StoppedBy
 from msp_opt.offline.solve import solve
 from msp_opt.online.catalogue import AlgorithmChoice, GuideChoice, ProjectionChoice, name_of
 from msp_opt.online.runner import run
@@ -31,7 +29,12 @@ _MOST_REQUESTS = 10_000
 _COPIES = (2, 8)
 # The shares of the time limit by which improving, and then shrinking, must end.
 _IMPROVING, _SHRINKING = 0.75, 0.9
-_PLANE_GAP = 0.05
+# The share of the score that may be given up for a shorter and rounder instance.
+_SHRINKING_LOSS = 0.01
+# Off the line `ratio.low` rests on the schedule alone, and a tighter bound would take long.
+_GAP_OFF_THE_LINE = 0.1
+# Even after the time limit or Ctrl-C, the result gets this long for its proof.
+_GRACE_SECONDS = 1
 
 
 def search(
@@ -84,19 +87,15 @@ def search(
     if evaluations is None:
         evaluations = _affordable(arena, time_limit or _DEFAULT_SECONDS)
     planned = whole(evaluations, "evaluations", 1)
-    online = {
-        "algorithm": algorithm, "guide": guide, "delta": delta, "projection": projection, "seed": seed
-    }  # fmt: skip
+    online = {"algorithm": algorithm, "guide": guide, "delta": delta, "projection": projection}
 
     def report(done: int, best: float) -> None:
         if progress is not None:
             progress(min(done, planned), planned, best)
 
-    budget = Budget()
-    judge = Judge(arena, online, claim, budget, report)
-    # On the main thread, a solve would take Ctrl-C for its own, and the search would go on.
-    with ThreadPoolExecutor(1) as thread, budget.catching_interrupts():
-        return thread.submit(_search, judge, planned, time_limit or math.inf).result()
+    judge = Judge(arena, online | {"seed": seed}, claim, report)
+    with judge.budget.catching_interrupts():
+        return _Search(judge, time_limit or math.inf).finding(planned)
 
 
 def _arena(
@@ -113,55 +112,74 @@ def _arena(
 
 
 def _affordable(arena: Arena, seconds: float) -> int:
-    """About a third of what one core of an ordinary machine gets through."""
-    each = 1e-4 * (arena.n + 15) * (arena.k + 2) * (1 if arena.dim == 1 else 3)
+    """Under half of what one core of an ordinary machine gets through."""
+    each = 1.2e-4 * (arena.n + 20) * (arena.k + 2) * (1 if arena.dim == 1 else 1 + arena.dim)
     return max(1, int(seconds / each))
 
 
-def _search(judge: Judge, planned: int, seconds: float) -> Finding:
-    arena, budget, online = judge.arena, judge.budget, judge.online
-    # The first call compiles. That takes seconds once and none later, so the clock skips it.
-    judge.warm_up()
-    budget.seconds, budget.began = seconds, time.monotonic()
-    stop: SearchStop = "evaluations"
+class _Search:
+    def __init__(self, judge: Judge, seconds: float) -> None:
+        # The first call compiles. That takes seconds once and none later, so the clock skips it.
+        judge.warm_up()
+        self._judge, self._arena, self._budget = judge, judge.arena, judge.budget
+        self._budget.seconds, self._budget.began = seconds, time.monotonic()
+        self._cut_short = False
 
-    def scored(trail: Trail, most: int, share: float) -> float | None:
-        nonlocal stop
+    def finding(self, planned: int) -> Finding:
+        judge = self._judge
+        score, trail = self._improved(planned)
+        evaluations, most = judge.evaluations, planned + planned // 3
+        violated = judge.claim is not None and score > 0
+        least = math.ulp(0) if violated else score - _SHRINKING_LOSS * abs(score)
+        trail = shrunk(self._arena, trail, least, lambda t: self._scored(t, most, _SHRINKING))
+
+        instance, began = self._arena.instance(trail), time.monotonic()
+        result = run(instance, **judge.online)
+        seconds_a_step = (time.monotonic() - began) / instance.n
+        optimum = self._proven(instance, solves_to_come=2 * len(_COPIES))
+        claim = None if judge.claim is None else audit_steps(result, judge.claim, optimum)
+        repetitions = tuple(self._repetitions(trail, seconds_a_step))
+        stop: SearchStop = "time_limit" if self._cut_short else "evaluations"
+        stop = "interrupt" if self._budget.interrupted else stop
+        return Finding(result, optimum, repetitions, claim, evaluations, stop)
+
+    def _improved(self, planned: int) -> tuple[float, Trail]:
+        opponent = dict(self._judge.online)
+        rng = np.random.default_rng([opponent.pop("seed"), 2])
+        strategy = annealing(self._arena, starting_trails(self._arena, opponent, rng), rng)
+        trail = next(strategy)
+        while (score := self._scored(trail, planned, _IMPROVING)) is not None:
+            trail = strategy.send(score)
+        assert self._judge.best is not None
+        return self._judge.best
+
+    def _scored(self, trail: Trail, most: int, share: float) -> float | None:
+        """None once `most` evaluations or this share of the time are spent."""
+        judge, budget = self._judge, self._budget
         if judge.evaluations >= most:
             return None
-        if judge.best and (budget.interrupted or time.monotonic() > budget.began + share * seconds):
-            stop = "time_limit"
+        late = time.monotonic() > budget.began + share * budget.seconds
+        if judge.best and (late or budget.interrupted):
+            self._cut_short = True
             return None
         return judge.score(trail)
 
-    rng = np.random.default_rng([online["seed"], 2])
-    opponent = {key: value for key, value in online.items() if key != "seed"}
-    strategy = annealing(arena, starting_trails(arena, opponent, rng), rng)
-    trail = next(strategy)
-    while (score := scored(trail, planned, _IMPROVING)) is not None:
-        trail = strategy.send(score)
-    evaluations = judge.evaluations
-    assert judge.best is not None
-    score, trail = judge.best
-    trail = shrunk(arena, trail, score, lambda t: scored(t, planned + planned // 3, _SHRINKING))
+    def _repetitions(self, trail: Trail, seconds_a_step: float) -> Iterator[Repetition]:
+        joints: tuple[Literal["in_place", "moving_on"], ...] = ("in_place", "moving_on")
+        planned = [(copies, joined) for copies in _COPIES for joined in joints]
+        for done, (copies, joined) in enumerate(planned, start=1):
+            longer = self._arena.repeated(trail, copies, in_place=joined == "in_place")
+            if self._budget.exhausted(reserve=seconds_a_step * len(longer)):
+                self._cut_short = True
+                return
+            instance = self._arena.instance(longer)
+            cost = run(instance, **self._judge.online).exact_cost.total
+            optimum = self._proven(instance, len(planned) - done, rough=True)
+            yield Repetition(joined, copies, instance.n, Ratio.of(cost, optimum))
 
-    instance = arena.instance(trail)
-    result, optimum = run(instance, **online), _proven(instance, budget)
-    repetitions = tuple(_repetitions(arena, trail, online, budget))
-    claim = None if judge.claim is None else audit_steps(result, judge.claim, optimum)
-    stop = "interrupt" if budget.interrupted else stop
-    return Finding(result, optimum, repetitions, claim, evaluations, stop)
-
-
-def _repetitions(arena: Arena, trail: Trail, online: Any, budget: Budget) -> Iterator[Repetition]:
-    for copies in _COPIES:
-        for joined in ("in_place", "moving_on"):
-            if budget.exhausted(reserve=-1) is None:
-                instance = arena.instance(arena.repeated(trail, copies, in_place=joined == "in_place"))
-                cost = run(instance, **online).exact_cost.total
-                yield Repetition(joined, copies, instance.n, Ratio.of(cost, _proven(instance, budget)))
-
-
-def _proven(instance: Instance, budget: Budget) -> Solution:
-    gap = 0 if instance.dim == 1 else _PLANE_GAP
-    return solve(instance, time_limit=max(1, budget.seconds_left()), gap=gap)
+    def _proven(self, instance: Instance, solves_to_come: int, rough: bool = False) -> Solution:
+        seconds = self._budget.seconds_left() / (2 if solves_to_come else 1)
+        gap = 0 if instance.dim == 1 else 1 if rough else _GAP_OFF_THE_LINE
+        optimum = solve(instance, time_limit=max(_GRACE_SECONDS, seconds), gap=gap)
+        self._cut_short |= optimum.stopped_by is StoppedBy.TIME_LIMIT
+        return optimum

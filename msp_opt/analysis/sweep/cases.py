@@ -18,6 +18,7 @@ from msp_opt.online.runner import run
 ADAPTIVE = ("cruel", "search")
 _WITH_A_COLUMN = ("k", "n", "dim", "m_s", "m_c", "D", "x")
 _SEARCH_EVALUATIONS = 500
+_GAP_OFF_THE_LINE = 0.05
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def evaluate(case: Case) -> list[Row]:
         instance, shared = _instance(case)
         shared |= instance_cells(instance)
         rows = [row | shared for row in rows]
-        optimum = solve(instance, **dict[str, Any](case.limits))
+        optimum = solve(instance, **_limits(case, instance))
     except Exception as error:
         return [row | _error_cell(error, case) for row in rows]
     for row, contestant in zip(rows, case.contestants, strict=True):
@@ -95,6 +96,11 @@ def _instance(case: Case) -> tuple[Instance, Row]:
         return found.instance, {"ratio_repeated": found.repeated_ratio}
     known = opponent if case.source == "cruel" else {"seed": opponent["seed"]}
     return generate(case.source, **case.options, **known), {}
+
+
+def _limits(case: Case, instance: Instance) -> dict[str, Any]:
+    """By default no clock stops a solve, or its row would depend on the machine and its load."""
+    return {"time_limit": 0, "gap": 0 if instance.dim == 1 else _GAP_OFF_THE_LINE, **case.limits}
 
 
 def _error_cell(error: Exception, case: Case) -> Row:

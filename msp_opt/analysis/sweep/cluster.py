@@ -1,5 +1,8 @@
 """Workers on a Dask cluster."""
 
+import math
+import time
+import warnings
 from typing import Any
 
 from msp_opt.analysis.sweep.cases import Case, evaluate
@@ -9,7 +12,7 @@ from msp_opt.errors import InputError
 _CONNECT_SECONDS = 10
 # Enough to hide the trip to the scheduler and back.
 _CASES_A_THREAD = 4
-_CASES_BETWEEN_COUNTS = 100
+_SECONDS_BETWEEN_COUNTS = 2
 
 
 class DaskCluster:
@@ -33,15 +36,15 @@ class DaskCluster:
             ) from None
         self._completed = self._dask.as_completed(loop=self._client.loop)
         self._numbers: dict[str, int] = {}
-        self._threads = 1
+        self._threads, self._counted = 0, -math.inf
+        if not self._thread_count():
+            warnings.warn(f"{address} has no worker yet; the sweep waits for one", stacklevel=3)
 
     def capacity(self) -> int:
-        return _CASES_A_THREAD * self._threads
+        return _CASES_A_THREAD * max(1, self._thread_count())
 
     def submit(self, number: int, case: Case) -> None:
         try:
-            if number % _CASES_BETWEEN_COUNTS == 0:
-                self._threads = max(1, sum(self._client.nthreads().values()))
             future = self._client.submit(evaluate, case, pure=False, priority=-number)
         except Exception as error:
             raise self._failure(error) from None
@@ -61,6 +64,16 @@ class DaskCluster:
 
     def close(self) -> None:
         self._client.close()
+
+    def _thread_count(self) -> int:
+        """Workers may come and go."""
+        if time.monotonic() - self._counted > _SECONDS_BETWEEN_COUNTS:
+            try:
+                self._threads = sum(self._client.nthreads().values())
+            except Exception as error:
+                raise self._failure(error) from None
+            self._counted = time.monotonic()
+        return self._threads
 
     def _failure(self, error: BaseException) -> InputError:
         reason = " ".join(f"{type(error).__name__}: {error}".split())[:200]

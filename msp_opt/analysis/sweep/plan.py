@@ -9,6 +9,7 @@ import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -17,9 +18,8 @@ from msp_opt.analysis.sweep.rows import COLUMNS
 from msp_opt.errors import InputError
 from msp_opt.families.generate import FAMILIES
 from msp_opt.files.sources import read_bytes
-from msp_opt.model.instance import Instance
 from msp_opt.model.numbers import describe
-from msp_opt.offline.solve import solve
+from msp_opt.offline.budget import Budget
 from msp_opt.online import catalogue
 from msp_opt.online.stepper import checked_delta, checked_seed
 
@@ -36,6 +36,7 @@ _OF_FILES = (
 # A list under any other key is a list of values to try.
 _TAKEN_WHOLE = ("start", "columns", "where")
 _NUMBERS = ("k", "x", "y", "n", "dim", "m_s", "m_c", "D", "delta", "evaluations", *_LIMITS)
+_MOST_SEEDS = 10**9
 
 
 @dataclass(frozen=True)
@@ -145,12 +146,15 @@ def _sources(table: Mapping[str, Any]) -> Iterator[tuple[str, bool, tuple[str, .
 def _block(source: str, is_file: bool, table: dict[str, Any], folder: Path) -> Block:
     del table["file" if is_file else "family"]
     seeds = table.pop("seeds", 1)
-    if isinstance(seeds, int) and not isinstance(seeds, bool) and seeds > 0:
+    if isinstance(seeds, int) and not isinstance(seeds, bool) and 0 < seeds <= _MOST_SEEDS:
         seeds = range(seeds)
-    elif isinstance(seeds, list):
+    elif isinstance(seeds, list | tuple | range):
         seeds = [checked_seed(seed) for seed in _values(seeds, "seeds")]
     else:
-        raise InputError(f"seeds: found {describe(seeds)}; expected how many, or a list of them")
+        raise InputError(
+            f"seeds: found {describe(seeds)}; expected how many, from 1 to {_MOST_SEEDS:,}, "
+            "or a list of them"
+        )
 
     axes = {k: [v] if k in _TAKEN_WHOLE else _values(v, k) for k, v in sorted(table.items())}
     limits = {key: axes.pop(key) for key in _LIMITS if key in axes}
@@ -158,8 +162,7 @@ def _block(source: str, is_file: bool, table: dict[str, Any], folder: Path) -> B
         if len(values) > 1:
             raise InputError(f"{key}: found a list; expected one number")
     limit = {key: float(values[0]) for key, values in limits.items()}
-    # Solving nothing has the solver check its limits now, and not once a case.
-    solve(Instance([0], [], None), **dict[str, Any](limit))
+    Budget.checked(limit.get("time_limit"), limit.get("gap", 0), limit.get("memory_limit", 1), None)
 
     algorithms, guides, deltas, projections = (axes.pop(k, usual) for k, usual in _ONLINE.items())
     for guide in filter(None, guides):
@@ -177,12 +180,12 @@ def _block(source: str, is_file: bool, table: dict[str, Any], folder: Path) -> B
 
 
 def _values(value: object, key: str) -> list[Any]:
-    values = list(value) if isinstance(value, list | tuple) else [value]
+    values = list(value) if isinstance(value, list | tuple | range) else [value]
     if not values:
         raise InputError(f"{key}: found an empty list; expected at least one value")
-    kinds = (int, float, Decimal) if key in _NUMBERS else (str, int)
+    kinds = (Real, Decimal) if key in _NUMBERS else (str, int)
     for item in values:
-        if not isinstance(item, kinds):
+        if not isinstance(item, kinds) or (key in _NUMBERS and isinstance(item, bool)):
             expected = "a number" if key in _NUMBERS else "a single value"
             raise InputError(f"{key}: found {describe(item)}; expected {expected}, or a list")
     return values
@@ -195,9 +198,7 @@ def _check_among(found: object, allowed: Sequence[str], place: str) -> None:
 
 def _fingerprint(blocks: Sequence[Block], folder: Path) -> str:
     # Stored files carry it, so it hashes plain values, and nothing that a renaming would change.
-    content = [
-        [b.source, b.is_file, b.axes, str(b.seeds), b.contestants, b.limits] for b in blocks
-    ]
+    content = [[b.source, b.is_file, b.axes, str(b.seeds), b.contestants, b.limits] for b in blocks]
     digest = hashlib.sha256(json.dumps(content, default=str).encode())
     paths = {block.source for block in blocks if block.is_file}
     for block in blocks:

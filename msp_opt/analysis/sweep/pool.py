@@ -9,6 +9,8 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
@@ -25,7 +27,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self.process: BaseProcess = context.Process(target=_work, args=(far_end,), daemon=True)
-        self.process.start()
+        with _ctrl_c_ignored():
+            self.process.start()
         far_end.close()
         self.ready = False
         self.number: int | None = None
@@ -85,6 +88,19 @@ class LocalPool:
                 "a worker could not start; a script must be a file, and call sweep under "
                 'if __name__ == "__main__":'
             )
+
+
+@contextmanager
+def _ctrl_c_ignored() -> Iterator[None]:
+    """A process started in here ignores Ctrl-C from birth, and so through its slow imports."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def _work(pipe: Connection) -> None:

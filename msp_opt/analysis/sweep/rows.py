@@ -4,12 +4,12 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
-from msp_opt.analysis.audit.bounds import proven_bound
-from msp_opt.analysis.ratio import Ratio
+from msp_opt.analysis.audit.bounds import proven_bound, setting_fault
+from msp_opt.analysis.ratio import Ratio, quotient
 from msp_opt.model.instance import Instance
 from msp_opt.model.solution import Solution
 from msp_opt.model.table import printable
-from msp_opt.online.algorithms import UMS, WMS
+from msp_opt.online.algorithms import UMS, WMS, FastUMS
 from msp_opt.online.record import Run
 
 Row: TypeAlias = dict[str, object]
@@ -41,16 +41,14 @@ def optimum_cells(optimum: Solution) -> Row:
 
 def run_cells(run: Run, optimum: Solution) -> Row:
     ratio = Ratio.of(run.exact_cost.total, optimum)
-    bound = proven_bound(run, optimum)
-    lower_growth, upper_growth = _table_1(run)
     return {
         **{k: getattr(run, k) for k in ("projection", "epsilon", "cost", "movement", "service")},
         "regime": "fast" if run.epsilon > 0 else "slow",
         "ratio_low": ratio.low,
         "ratio_high": ratio.high,
-        "proven_bound": bound and bound.ratio,
-        "lower_growth": lower_growth,
-        "upper_growth": upper_growth,
+        "proven_bound": _proven_ratio(run, optimum),
+        "lower_growth": _lower_growth(run),
+        "upper_growth": _upper_growth(run),
     }
 
 
@@ -66,14 +64,33 @@ def cell(value: object) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _table_1(run: Run) -> tuple[float, float | None]:
-    """The expressions inside the Ω and the O of the paper's Table 1."""
-    k, hop = run.instance.k, run.m_c / run.instance.m_s
-    weighted = issubclass(run.trace.algorithm_type, WMS)
-    upper = None
-    if weighted or issubclass(run.trace.algorithm_type, UMS):
-        if run.epsilon > 0:
-            upper = k ** (1 + weighted) / min(run.epsilon, 0.5 if weighted else 1)
-        elif 1e-20 < run.delta < 1:
-            upper = k ** (3 + weighted) * hop / run.delta**4
-    return (k if run.epsilon > 0 else k + hop), upper
+def _proven_ratio(run: Run, optimum: Solution) -> float | None:
+    """The paper's explicit bound as a ratio, its additive constant included."""
+    if (bound := proven_bound(run, optimum)) is None:
+        return None
+    if not bound.additive:
+        return bound.ratio
+    return bound.ratio + quotient(Fraction(bound.additive), optimum.exact.lower_bound)
+
+
+def _lower_growth(run: Run) -> float:
+    """The expression inside the Ω of the paper's Table 1. Theorem 3 needs two servers."""
+    k = run.instance.k
+    return k if run.epsilon > 0 or k == 1 else k + run.m_c / run.instance.m_s
+
+
+def _upper_growth(run: Run) -> float | None:
+    """The expression inside its O, for a run of which the table speaks."""
+    kind, guide = run.trace.algorithm_type, run.trace.guide
+    weighted, k = kind is WMS, run.instance.k
+    if kind not in (UMS, FastUMS, WMS) or guide is None or guide.bound is None:
+        return None
+    if setting_fault(run, "wms" if weighted else "ums") or (weighted and guide.kind != "k-page"):
+        return None
+    if (guide.inner_radius is None) != (run.epsilon > 0):
+        return None
+    if run.epsilon > 0:
+        return float(k ** (1 + weighted) / min(run.epsilon, 0.5 if weighted else 1))
+    if run.delta**4 == 0:
+        return None
+    return float(k ** (3 + weighted) * run.m_c / run.instance.m_s / run.delta**4)

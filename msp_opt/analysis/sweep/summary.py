@@ -53,7 +53,7 @@ class Tally:
         if self.timed_out:
             notes.append(
                 f"In {self.timed_out:,} row(s) the time limit ended the solve, so their bounds "
-                "depend on the machine; a gap in the plan avoids that."
+                "depend on the machine and its load. A gap in place of the time limit repeats."
             )
         if self.overflowed:
             notes.append(f"Only the first {_MOST_GROUPS} groups are shown.")
@@ -84,7 +84,7 @@ class SweepSummary(Tabular):
         rows = [[_short(group[key]) for key in shown] for group in self.worst]
         notes = [*self.notes, *["Interrupted; the same command resumes."] * self.interrupted]
         if rows:
-            notes.insert(0, "Ω(·) and O(·) are the paper's Table 1, without its constants.")
+            notes.insert(0, "Ω(·) and O(·): what the paper's Table 1 states, without constants.")
         return Table(title, [_BESIDE_THE_WORST.get(key, key) for key in shown], rows, notes)
 
 

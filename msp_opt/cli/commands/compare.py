@@ -37,6 +37,10 @@ def compare(
 
     for path in filter(None, (plot, output)):
         check_writable(path)
+    if plot is not None:
+        from msp_opt.plots.figures import format_of
+
+        format_of(plot)
     chosen = [chosen_algorithm(name) for name in algorithms] if algorithms else None
     instance = source.load()
     with prints_to_stderr(), solver.showing_progress() as limits:

@@ -6,7 +6,7 @@ import typer
 from msp_opt.cli.counting import counting
 from msp_opt.cli.input_options import parse_number, parse_speed
 from msp_opt.cli.output import INTERRUPTED, JsonFlag, show
-from msp_opt.cli.run_options import AlgorithmName, prints_to_stderr, runs_online
+from msp_opt.cli.run_options import RULE_HELP, prints_to_stderr, runs_online
 
 
 def _option(flag: str, metavar: str, help: str) -> Any:
@@ -16,7 +16,7 @@ def _option(flag: str, metavar: str, help: str) -> Any:
 @runs_online
 def search(
     online: dict[str, Any],
-    algorithm: AlgorithmName = "ums",
+    algorithm: Annotated[str, _option("--algorithm", "A", RULE_HELP)] = "ums",
     k: Annotated[int, _option("--k", "K", "The number of servers.")] = 2,
     n: Annotated[int, _option("--n", "N", "The most requests.")] = 60,
     D: Annotated[str, _option("--D", "X", "The cost of moving one unit.")] = "1",
@@ -46,7 +46,7 @@ def search(
 
     if output is not None:
         check_writable(output)
-    label, sign = ("ratio", 1) if claim is None else ("slack over cost", -1)
+    label, sign = ("ratio", 1) if claim is None else ("relative slack", -1)
     with prints_to_stderr(), counting("evaluations") as count:
         finding = search(
             algorithm,

@@ -1,10 +1,11 @@
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from msp_opt.cli.counting import counting
-from msp_opt.cli.output import INTERRUPTED, JsonFlag, show
+from msp_opt.cli.output import INTERRUPTED, JsonFlag, note, show
 from msp_opt.cli.run_options import prints_to_stderr
 
 
@@ -13,7 +14,10 @@ def sweep(
     output: Annotated[
         Path,
         typer.Option(
-            "--output", "-o", metavar="RESULTS.csv", help="One row a run. A partial file is resumed."
+            "--output",
+            "-o",
+            metavar="RESULTS.csv",
+            help="One row a run. A partial file is resumed.",
         ),
     ],
     jobs: Annotated[
@@ -27,7 +31,8 @@ def sweep(
     """A grid of experiments, on local workers or a Dask cluster."""
     from msp_opt.analysis.sweep import sweep
 
-    with prints_to_stderr(), counting("rows") as progress:
+    with prints_to_stderr(), counting("rows") as progress, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: note(f"note: {message}")
         summary = sweep(plan, output, jobs=jobs, scheduler=scheduler, progress=progress)
     show(summary, as_json)
     if summary.interrupted:
