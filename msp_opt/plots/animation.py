@@ -43,7 +43,11 @@ def animate(result: Moving, *, frames: int = 120) -> Animation:
     if frames < 2:
         raise InputError(f"frames: found {frames}; expected at least 2")
     steps = np.linspace(0, motion.instance.n, min(frames, motion.instance.n + 1)).round()
-    first, *rest = _images(motion, steps.astype(int).tolist())
+    images = list(_images(motion, steps.astype(int).tolist()))
+    # With one palette for all frames, whatever rests is stored once and does not flicker.
+    samples = images[:: 1 + len(images) // 6]
+    palette = Image.fromarray(np.vstack(samples)).quantize(255, Image.Quantize.MAXCOVERAGE)
+    first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
     file = io.BytesIO()
     durations = [_MILLISECONDS] * len(rest) + [_PAUSE_MILLISECONDS]
     first.save(
@@ -67,8 +71,7 @@ def _images(motion: Motion, steps: list[int]) -> Iterator[Image.Image]:
         for artist in scene.at(step):
             ax.draw_artist(artist)
             artist.remove()
-        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        yield image.quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
 class _Scene:
@@ -107,7 +110,7 @@ class _Scene:
             drawn += ax.plot(*point, "o", color=style.colour(server), ms=7, label="server")
         if step:
             drawn += ax.plot(*self._requests[step - 1], "x", c=style.INK, mew=2, label="request")
-        caption = f"step {step}, paid {self._paid[step]:.5g}"
+        caption = f"step {step}, paid {style.number(self._paid[step])}"
         return [*drawn, ax.text(1, 1.02, caption, transform=ax.transAxes, ha="right", fontsize=9.5)]
 
     def _guide_at(self, step: int) -> list[Artist]:

@@ -12,6 +12,8 @@ from msp_opt.model.solution import Solution, Status
 from msp_opt.plots import style
 from msp_opt.plots.motion import Moving, motion_of
 
+_MOST_BARS = 400
+
 
 def has_prices(solution: Solution) -> bool:
     return solution.certificate.get("kind") == "prices"
@@ -23,7 +25,7 @@ def plot_prices(solution: Solution, ax: Axes | None = None) -> Axes:
         found = describe(solution.certificate.get("kind"))
         raise InputError(f"certificate: found {found} as its kind; expected 'prices'")
     proven = float(round_down(solution.exact.lower_bound, 6))
-    ax = style.panel(ax, f"prices that prove OPT ≥ {proven:.6g}", "step", "price")
+    ax = style.panel(ax, f"prices that prove OPT ≥ {style.number(proven)}", "step", "price")
     prices = read_numbers(solution.certificate, "prices", solution.instance.n).floats()
     _bars(ax, np.zeros_like(prices), prices, style.GREY)
     return ax
@@ -79,18 +81,14 @@ def plot_ratios(comparison: Comparison, ax: Axes | None = None) -> Axes:
 
 
 def _bars(ax: Axes, low: Floats, high: Floats, colour: str, label: str | None = None) -> None:
-    """One bar for each step from 1 on, as a single shape."""
-    edges = np.arange(len(low) + 1) + 0.5
-    ax.fill_between(
-        edges,
-        np.append(low, 0),
-        np.append(high, 0),
-        step="post",
-        color=colour,
-        linewidth=0,
-        label=label,
-        rasterized=len(low) > style.MANY,
-    )
+    """One bar for each step from 1 on, as a single shape. Too many to see give way to means."""
+    width = 1 + len(low) // _MOST_BARS
+    firsts = np.arange(0, len(low), width)
+    edges = np.append(firsts, len(low)) + 0.5
+    low, high = (np.append(np.add.reduceat(v, firsts) / np.diff(edges), 0) for v in (low, high))
+    ax.fill_between(edges, low, high, step="post", color=colour, linewidth=0, label=label)
+    if width > 1:
+        ax.set_title(f"means of {width:,} steps", loc="right", fontsize=8.5)
 
 
 def _so_far(result: Moving) -> Floats:

@@ -11,6 +11,7 @@ from msp_opt.model.metric import norms
 from msp_opt.model.points import Floats, Indices
 from msp_opt.model.solution import Solution, Status
 from msp_opt.online.record import Run
+from msp_opt.plots.style import number
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +54,15 @@ def with_start(instance: Instance, positions: Floats) -> Floats:
 
 
 def run_title(algorithm: str, delta: float, cost: float) -> str:
-    return f"{algorithm}, δ = {delta:g}: cost {cost:.6g}"
+    return f"{algorithm}, δ = {delta:g}: cost {number(cost)}"
 
 
 def _of_solution(solution: Solution) -> Motion:
     instance, classical = solution.instance, solution.problem == "k-server"
     if solution.status is Status.OPTIMAL:
-        title = f"{'k-server ' * classical}optimum: cost {solution.cost:.6g}"
+        title = f"{'k-server ' * classical}optimum: cost {number(solution.cost)}"
     else:
-        title = f"best found: cost {solution.cost:.6g}, gap {100 * solution.gap:.2g}%"
+        title = f"best found: cost {number(solution.cost)}, gap {100 * solution.gap:.2g}%"
     speed, D = (np.inf, 1.0) if classical else (instance.m_s, instance.D)
     return Motion(instance, title, with_start(instance, solution.positions), speed, D)
 

@@ -40,6 +40,11 @@ def marker(index: int) -> str:
     return _MARKERS[index % len(_MARKERS)]
 
 
+def number(value: float) -> str:
+    """Six digits, or a few more where that avoids an exponent."""
+    return f"{value:,.0f}" if 1e5 <= value < 1e10 else f"{value:.6g}"
+
+
 def literal(text: str) -> str:
     """A user's text, which matplotlib must not take for a formula or for a hidden label."""
     shown = printable(text if len(text) <= 140 else text[:139] + "…").replace("$", r"\$")
@@ -69,10 +74,10 @@ def legend(ax: Axes) -> None:
     named = _named_artists([ax])
     if not named:
         return
+    ax.autoscale_view()
+    ax.apply_aspect()
     # The search for an empty corner visits every point.
     if sum(len(drawn.get_path()) for drawn in ax.lines) < 10 * MANY:
-        ax.autoscale_view()
-        ax.apply_aspect()
         box = ax.legend(named.values(), named, loc="best", **_LEGEND).get_window_extent()
         drawn = (line.get_transform().transform_path(line.get_path()) for line in ax.lines)
         if not any(path.intersects_bbox(box, filled=False) for path in drawn):

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from msp_opt import InputError, load, verify
-from msp_opt.files.load import load_distribution, load_solution
+from msp_opt import InputError, load, load_distribution, load_lower_bound, load_solution, verify
+from msp_opt.plots.sweep_rows import read_rows
 from tests.support import ROOT
 
 FORMATS = ROOT / "tests" / "formats"
@@ -25,6 +25,12 @@ READERS = {
     "overridden": (load_trace, (FORMATS / "instance-1.json").read_text()),
     "distribution": (load_distribution, (FORMATS / "distribution-1.json").read_text()),
     "solution": (lambda p: verify(load_solution(p)), (FORMATS / "solution-1.json").read_text()),
+    "lower bound": (
+        lambda p: verify(load_lower_bound(p)),
+        (FORMATS / "lower-bound-1.json").read_text(),
+    ),
+    "sweep results": (read_rows, (FORMATS / "sweep-results.csv").read_text()),
+    "hemispheres": (load_trace, "lat,ns,lon,ew\n33.1,S,70.5,W\n33.2,S,0.6,E\n"),
     "csv": (load_trace, 'id,time,lat,lon\n"a",2024-01-01 10:00+01:00,45.1,13\nb,2024-01-01,4,1\n'),
     "semicolons": (load_trace, "Title\nZeit;X;Y\n13.01.2024 10:00;1,5;2\n14 Jan 2024;1.000;4\n"),
     "resampled": (partial(load_trace, every="1s", drop_missing=True), "t\tx\n0\t1.5\n2\t3\n9\t1\n"),
@@ -38,7 +44,7 @@ SPLINTERS = [
     *(text.encode() for text in ("", "NaN", "null", "true", "1e999", "1e9999999", "9" * 30, "²")),
 ]
 EDITS = st.lists(
-    st.tuples(st.integers(0, 999), st.integers(0, 6), st.sampled_from(SPLINTERS)),
+    st.tuples(st.integers(0, 2999), st.integers(0, 6), st.sampled_from(SPLINTERS)),
     min_size=1,
     max_size=4,
 )
@@ -71,7 +77,9 @@ def test_damaged_bytes(kind, edits):
     survive(reader, data)
 
 
-@pytest.mark.parametrize("kind", ["instance", "overridden", "distribution", "solution"])
+@pytest.mark.parametrize(
+    "kind", ["instance", "overridden", "distribution", "solution", "lower bound"]
+)
 @settings(max_examples=120)
 @given(value=VALUES, choices=st.data())
 def test_any_value_in_any_place(kind, value, choices):
@@ -80,7 +88,9 @@ def test_any_value_in_any_place(kind, value, choices):
     while True:
         keys = list(parent) if isinstance(parent, dict) else range(len(parent))
         key = choices.draw(st.sampled_from(keys))
-        if not isinstance(parent[key], list | dict) or choices.draw(st.booleans()):
+        if not (parent[key] and isinstance(parent[key], list | dict)) or choices.draw(
+            st.booleans()
+        ):
             break
         parent = parent[key]
     parent[key] = value

@@ -46,6 +46,13 @@ def test_step_costs_add_up_to_the_cost(plane_run):
     assert sum(bar_heights(service, 8)) == pytest.approx(plane_run.cost)
 
 
+def test_a_long_run_shows_mean_costs():
+    run = msp_opt.run(msp_opt.generate("walk", n=1000), "greedy")
+    below = plots.draw(run).axes[1]
+    assert sum(bar_heights(below.collections[1], 1000)) == pytest.approx(run.cost)
+    assert below.get_title(loc="right") == "means of 3 steps"
+
+
 def test_costs_and_ratios_end_at_the_table(demo):
     costs, ratios = Figure().subplots(2)
     plots.plot_costs(demo, costs)
@@ -110,8 +117,9 @@ def test_the_growth_of_one_algorithm_is_not_claimed_for_all(ax):
     assert ax.lines[0].get_label().startswith("simple")
 
 
-def test_a_legend_covers_no_request():
-    crowd = Instance([0], np.random.default_rng(0).integers(0, 100, 400), 1)
+@pytest.mark.parametrize("n", [400, 40_000])
+def test_a_legend_covers_no_request(n):
+    crowd = Instance([0], np.random.default_rng(0).integers(0, 100, n), 1)
     figure = plots.draw(crowd)
     figure.draw_without_rendering()
     (ax,) = figure.axes
