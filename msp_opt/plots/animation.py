@@ -45,7 +45,7 @@ def animate(result: Moving, *, frames: int = 120) -> Animation:
     steps = np.linspace(0, motion.instance.n, min(frames, motion.instance.n + 1)).round()
     images = list(_images(motion, steps.astype(int).tolist()))
     # With one palette for all frames, whatever rests is stored once and does not flicker.
-    samples = images[:: 1 + len(images) // 6]
+    samples = [np.asarray(image) for image in images[:: 1 + len(images) // 6]]
     palette = Image.fromarray(np.vstack(samples)).quantize(255, Image.Quantize.MAXCOVERAGE)
     first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
     file = io.BytesIO()

@@ -70,7 +70,9 @@ def plot_ratios(comparison: Comparison, ax: Axes | None = None) -> Axes:
         ratios = _so_far(run) / np.where(offline > 0, offline, np.nan)
         ax.plot(ratios, **style.line(index), label=style.literal(f"{run.algorithm}: {ratio}"))
         if ratio.low < ratio.high < np.inf:
-            ax.plot([n, n], [ratio.low, ratio.high], "_-", color=style.colour(index))
+            # Side by side, since the intervals often overlap.
+            beside = n * (1 + 0.015 * (index + 1))
+            ax.plot([beside, beside], [ratio.low, ratio.high], "_-", color=style.colour(index))
         settled += [*ratios[n // 10 :], ratio.high]
     # The first few steps can give any ratio, and would flatten the rest.
     finite = np.array(settled)[np.isfinite(settled)]

@@ -25,7 +25,9 @@ def plot_schedule(result: Moving, ax: Axes | None = None, *, guide: bool = False
             label = None if server else "guide"
             ax.plot(*path.T, color=style.GREY, linewidth=0.8, zorder=1.5, label=label)
     for server, path in enumerate(paths(motion.servers) if len(motion.servers) > 1 else ()):
-        look = style.line(server) | ({"linewidth": 0.6} if instance.n > style.MANY else {})
+        look = style.line(server)
+        if instance.n > style.MANY:
+            look["linewidth"] = 0.6
         if instance.dim > 1:
             look |= {"marker": style.marker(server), "markevery": [-1], "markersize": 6}
         ax.plot(*path.T, **look, label=_server_label(server, instance.k))
