@@ -50,7 +50,7 @@ PROJECTIONS = ("auto", "off", "anchored", "literal")
 _M = TypeVar("_M", bound=Mover)
 
 
-def name_of(choice: AlgorithmChoice | GuideChoice) -> str:
+def name_of(choice: str | type[Mover] | Mover) -> str:
     if isinstance(choice, str):
         return choice
     kind = choice if isinstance(choice, type) else type(choice)

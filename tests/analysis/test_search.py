@@ -102,6 +102,7 @@ def test_ctrl_c_inside_a_solve_ends_the_search_too(monkeypatch):
     [
         ({"n": 0}, "n: found 0"),
         ({"m_c": 0}, "above 0"),
+        ({"m_s": 1e-100}, "m_c: found 2e-100"),
         ({"time_limit": -1}, "time limit"),
         ({"seed": -1}, "seed"),
         ({"claim": "lemma-99"}, "expected one of theorem-5"),

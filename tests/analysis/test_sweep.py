@@ -178,6 +178,13 @@ def test_dask_gives_the_same_rows_despite_a_killed_worker_and_a_killed_sweep(who
         assert disturbed_sweep(tmp_path, "--scheduler", address) == whole.read_bytes()
 
 
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:1", "127.0.0.1:port", ""])
+def test_a_malformed_scheduler_address_is_refused(tmp_path, address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="found no Dask scheduler"):
+        sweep(write_plan(tmp_path), tmp_path / "out.csv", scheduler=address)
+
+
 @posix_only
 def test_ctrl_c_keeps_the_rows_so_far(whole, tmp_path):
     (tmp_path / "closed-2").touch()

@@ -69,7 +69,7 @@ class Mutator:
         return rows.cumsum(axis=0) if of_hops else rows
 
     def _scale(self, points: Floats, block: slice) -> Floats:
-        return points * np.exp(self._rng.normal(0, 0.4))
+        return points * float(np.exp(self._rng.normal(0, 0.4)))
 
     def _mirror(self, points: Floats, block: slice) -> Floats:
         hops = _hops(points)

@@ -26,6 +26,8 @@ from msp_opt.online.runner import run
 
 _DEFAULT_SECONDS = 30
 _MOST_REQUESTS = 10_000
+# This leaves room within the model's 1e±100 for the grid below m_c, and for many hops above it.
+_LONGEST_HOP = 1e90
 _COPIES = (2, 8)
 # The shares of the time limit by which improving, and then shrinking, must end.
 _IMPROVING, _SHRINKING = 0.75, 0.9
@@ -33,7 +35,7 @@ _IMPROVING, _SHRINKING = 0.75, 0.9
 _SHRINKING_LOSS = 0.01
 # Off the line `ratio.low` rests on the schedule alone, and a tighter bound would take long.
 _GAP_OFF_THE_LINE = 0.1
-# Even after the time limit or Ctrl-C, the result gets this long for its proof.
+# Even after the time limit or Ctrl-C, the proof gets this long, or as long as an evaluation.
 _GRACE_SECONDS = 1
 
 
@@ -104,16 +106,19 @@ def _arena(
     shape = whole(k, "k", 1, limits.MAX_SERVERS), whole(dim, "dim", 1, limits.MAX_DIMENSIONS)
     name = f"worst-{name.rpartition(':')[2]}"
     servers = Instance(np.zeros(shape, dtype=np.int64), [], m_s, D, m_c=m_c, name=name)
-    if m_c is None:
-        servers = servers.replace(m_c=2 * (servers.exact.m_s or 1))
-    if servers.exact_m_c == 0:
-        raise InputError("m_c: found 0; expected a number above 0")
-    return Arena(servers, whole(n, "n", 1, _MOST_REQUESTS))
+    hop = 2 * (servers.exact.m_s or 1) if m_c is None else servers.exact_m_c
+    if not 1 / _LONGEST_HOP <= hop <= _LONGEST_HOP:
+        raise InputError(
+            f"m_c: found {float(hop):g}; expected a number above 0, "
+            f"from {1 / _LONGEST_HOP:g} to {_LONGEST_HOP:g}"
+        )
+    return Arena(servers.replace(m_c=hop), whole(n, "n", 1, _MOST_REQUESTS))
 
 
 def _affordable(arena: Arena, seconds: float) -> int:
     """Under half of what one core of an ordinary machine gets through."""
-    each = 1.2e-4 * (arena.n + 20) * (arena.k + 2) * (1 if arena.dim == 1 else 1 + arena.dim)
+    servers = min(arena.k + 2, 5 + arena.k / 12)
+    each = 1.2e-4 * (arena.n + 20) * servers * (1 if arena.dim == 1 else 1 + arena.dim)
     return max(1, int(seconds / each))
 
 
@@ -124,6 +129,7 @@ class _Search:
         self._judge, self._arena, self._budget = judge, judge.arena, judge.budget
         self._budget.seconds, self._budget.began = seconds, time.monotonic()
         self._cut_short = False
+        self._seconds_each = 0.0
 
     def finding(self, planned: int) -> Finding:
         judge = self._judge
@@ -158,11 +164,14 @@ class _Search:
         judge, budget = self._judge, self._budget
         if judge.evaluations >= most:
             return None
-        late = time.monotonic() > budget.began + share * budget.seconds
+        # There must be time for this evaluation, and for proving the result.
+        late = time.monotonic() + 2 * self._seconds_each > budget.began + share * budget.seconds
         if judge.best and (late or budget.interrupted):
             self._cut_short = True
             return None
-        return judge.score(trail)
+        score = judge.score(trail)
+        self._seconds_each = (time.monotonic() - budget.began) / judge.evaluations
+        return score
 
     def _repetitions(self, trail: Trail, seconds_a_step: float) -> Iterator[Repetition]:
         joints: tuple[Literal["in_place", "moving_on"], ...] = ("in_place", "moving_on")
@@ -180,6 +189,8 @@ class _Search:
     def _proven(self, instance: Instance, solves_to_come: int, rough: bool = False) -> Solution:
         seconds = self._budget.seconds_left() / (2 if solves_to_come else 1)
         gap = 0 if instance.dim == 1 else 1 if rough else _GAP_OFF_THE_LINE
-        optimum = solve(instance, time_limit=max(_GRACE_SECONDS, seconds), gap=gap)
+        optimum = solve(
+            instance, time_limit=max(_GRACE_SECONDS, self._seconds_each, seconds), gap=gap
+        )
         self._cut_short |= optimum.stopped_by is StoppedBy.TIME_LIMIT
         return optimum

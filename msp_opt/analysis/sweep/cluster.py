@@ -26,6 +26,8 @@ class DaskCluster:
         self._dask: Any = distributed
         self._address = address
         try:
+            # A client that is given a malformed address hangs when it is collected.
+            self._dask.comm.resolve_address(address)
             self._client = self._dask.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
             )

@@ -25,7 +25,12 @@ from msp_opt.online.stepper import checked_delta, checked_seed
 
 PlanSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
-_ONLINE = {"algorithms": ("ums", "wms"), "guide": (None,), "delta": (0.5,), "projection": ("auto",)}
+_ONLINE: Mapping[str, Sequence[Any]] = {
+    "algorithms": ("ums", "wms"),
+    "guide": (None,),
+    "delta": (0.5,),
+    "projection": ("auto",),
+}
 _LIMITS = ("time_limit", "gap", "memory_limit")
 _OF_EVERY_BLOCK = (*_ONLINE, "seeds", *_LIMITS)
 _OF_FAMILIES = ("k", "m_s", "m_c", "D", "dim")
