@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-TOPICS = ("line", "startup", "online", "reading", "certify", "sweep", "plane")
+TOPICS = ("line", "startup", "online", "reading", "certify", "search", "sweep", "plane")
 
 
 def main() -> None:

@@ -1,10 +1,19 @@
 """Timing, peak memory, and the rows that every benchmark yields."""
 
-import os
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+
+CASES = Path(__file__).parent.parent / "tests" / "cases"
+
+_MEASURE_CHILD = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -30,8 +39,6 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 def peak_bytes(command: Sequence[str]) -> int:
     """The peak resident memory of a command, which must succeed."""
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), command)
-    return usage.ru_maxrss * 1024
+    # A child inherits its parent's peak, so a small process stands between.
+    peak = int(subprocess.check_output([sys.executable, "-c", _MEASURE_CHILD, *command]))
+    return peak if sys.platform == "darwin" else peak * 1024

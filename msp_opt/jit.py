@@ -2,32 +2,35 @@
 
 import functools
 import sys
+import time
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 
+class _Compilation:
+    """The time spent compiling, and whom to tell when that first begins."""
+
+    seconds = 0.0
+    began = 0.0
+    depth = 0
+    announce: Callable[[], None] | None = None
+
+
 def compiled(function: _Function) -> _Function:
     """Compile on first call and cache on disk. Compiled integers wrap: callers bound them."""
-    import numba
-
-    return cast(_Function, numba.njit(cache=True, nogil=True)(function))
+    return _jit(function)
 
 
 def kernel(function: _Function) -> _Function:
     """Like `compiled`, for a function that allocates nothing and so can skip reference counts."""
-    import numba
-
-    options = {"_nrt": False, "error_model": "numpy"}
-    return cast(_Function, numba.njit(cache=True, nogil=True, **options)(function))
+    return _jit(function, _nrt=False, error_model="numpy")
 
 
 def inlined(function: _Function) -> _Function:
     """Like `compiled`, for a helper so small that the call would cost more than its work."""
-    import numba
-
-    return cast(_Function, numba.njit(cache=True, nogil=True, inline="always")(function))
+    return _jit(function, inline="always")
 
 
 def compiled_twin(function: _Function, *helpers: Callable[..., object]) -> _Function:
@@ -38,6 +41,46 @@ def compiled_twin(function: _Function, *helpers: Callable[..., object]) -> _Func
 def compiler_loaded() -> bool:
     """Whether the half second that importing the compiler takes has been spent already."""
     return sys.modules.get("numba") is not None
+
+
+def clock() -> float:
+    """Seconds on a clock that stops for compilation, so that a first run gets its full time."""
+    return time.monotonic() - _Compilation.seconds
+
+
+def before_first_compilation(announce: Callable[[], None]) -> None:
+    _Compilation.announce = announce
+
+
+def _jit(function: _Function, **options: Any) -> _Function:
+    import numba
+
+    _watch_compiler()
+    try:
+        return cast(_Function, numba.njit(cache=True, nogil=True, **options)(function))
+    except RuntimeError:  # No folder for the cache can be written.
+        return cast(_Function, numba.njit(nogil=True, **options)(function))
+
+
+@functools.cache
+def _watch_compiler() -> None:
+    from numba.core import event
+
+    class Stopwatch(event.Listener):
+        def on_start(self, _: object) -> None:
+            if _Compilation.announce is not None:
+                _Compilation.announce()
+                _Compilation.announce = None
+            if not _Compilation.depth:
+                _Compilation.began = time.monotonic()
+            _Compilation.depth += 1
+
+        def on_end(self, _: object) -> None:
+            _Compilation.depth -= 1
+            if not _Compilation.depth:
+                _Compilation.seconds += time.monotonic() - _Compilation.began
+
+    event.register("numba:compile", Stopwatch())
 
 
 @functools.cache

@@ -21,6 +21,7 @@ from msp_opt.cli.commands.sweep import sweep
 from msp_opt.cli.commands.verify import verify
 from msp_opt.cli.output import BAD_INPUT, CHECK_FAILED, note
 from msp_opt.errors import CheckError, InputError
+from msp_opt.jit import before_first_compilation
 
 app = typer.Typer(
     add_completion=False,
@@ -58,6 +59,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal in a legacy code page has no δ, which must not cost the user a result.
         sys.stdout.reconfigure(errors="backslashreplace")
+    before_first_compilation(lambda: note("compiling inner loops; later runs will skip this"))
     try:
         sys.exit(app(sys.argv[1:] or ["--help"], prog_name="msp-opt", standalone_mode=False))
     except typer.TyperException as error:

@@ -5,7 +5,13 @@ import inspect
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import typer
+
 _Command: TypeAlias = Callable[..., None]
+
+
+def option(flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help)
 
 
 def option_group(name: str, build: Callable[..., object]) -> Callable[[_Command], _Command]:

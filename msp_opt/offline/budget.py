@@ -3,13 +3,14 @@
 import math
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from types import FrameType
 from typing import TypeAlias
 
 from msp_opt.errors import InputError
+from msp_opt.jit import clock
 from msp_opt.model.solution import StoppedBy
 
 # Called with the best lower bound and the best cost so far.
@@ -31,7 +32,7 @@ class Budget:
     memory_bytes: int = 2 * 2**30
     progress: Progress | None = None
     interrupted: bool = False
-    began: float = field(default_factory=time.monotonic)
+    began: float = field(default_factory=clock)
     reserved: float = 0.0
 
     @classmethod
@@ -50,7 +51,7 @@ class Budget:
         self.reserved = min(seconds, self.seconds / 2)
 
     def seconds_left(self) -> float:
-        spent = time.monotonic() - self.began
+        spent = clock() - self.began
         return 0.0 if self.interrupted else self.seconds - self.reserved - spent
 
     def exhausted(self, reserve: float = 0.0) -> StoppedBy | None:
@@ -69,16 +70,20 @@ class Budget:
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """Turn the first Ctrl-C into a flag, so that the best result survives it."""
-        if threading.current_thread() is not threading.main_thread():
+        previous = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or previous == signal.SIG_IGN:
             yield
             return
 
-        def on_interrupt(*_: object) -> None:
+        def on_interrupt(number: int, frame: FrameType | None) -> None:
             if self.interrupted:
                 raise KeyboardInterrupt
             self.interrupted = True
+            # A loop of solves has a budget of its own, which must learn of it too.
+            if callable(previous) and previous is not signal.default_int_handler:
+                previous(number, frame)
 
-        previous = signal.signal(signal.SIGINT, on_interrupt)
+        signal.signal(signal.SIGINT, on_interrupt)
         try:
             yield
         finally:

@@ -6,13 +6,12 @@ of the places are the tolls that prove the result.
 """
 
 import math
-import time
 from fractions import Fraction
 
 import numpy as np
 
 from msp_opt.certificates.k_server import toll_bound
-from msp_opt.jit import compiled, inlined
+from msp_opt.jit import clock, compiled, inlined
 from msp_opt.model.instance import Instance
 from msp_opt.model.metric import norms
 from msp_opt.model.points import Floats, Indices, Points, largest, times
@@ -53,9 +52,9 @@ def _by_prefixes(instance: Instance, places: Floats, budget: Budget) -> Outcome:
         if solved is None:
             stop = StoppedBy.INTERRUPT if budget.interrupted else StoppedBy.TIME_LIMIT
             return Outcome(best.positions, best.certificate, best.proven_bound, stop)
-        began = time.monotonic()
+        began = clock()
         best = _outcome(instance, places, *solved)
-        check_seconds = time.monotonic() - began
+        check_seconds = clock() - began
         cost = schedule_cost(instance, best.positions, "k-server").total
         budget.report(float(best.proven_bound), float(cost))
         if budget.gap_reached(float(best.proven_bound), float(cost)) and budget.gap:

@@ -3,7 +3,8 @@ import signal
 import numpy as np
 import pytest
 
-from msp_opt import InputError, Instance, load, solve, verify
+from msp_opt import InputError, Instance, generate, load, solve, verify
+from msp_opt.offline.budget import Budget
 from tests.support import CASES
 
 CORRIDOR = CASES / "line-large" / "corridor-k4-n10000.json"
@@ -58,3 +59,21 @@ def test_a_schedule_that_cannot_fit_is_refused_with_its_size():
 def test_bad_options_are_refused(option):
     with pytest.raises(InputError, match="expected"):
         solve(Instance([0], [1], 1), **option)
+
+
+def test_ctrl_c_reaches_the_budget_of_a_loop_of_solves():
+    outer = Budget()
+    with outer.catching_interrupts():
+        solve(
+            load(CORRIDOR),
+            progress=lambda *_: outer.interrupted or signal.raise_signal(signal.SIGINT),
+        )
+    assert outer.interrupted
+
+
+def test_the_cost_so_far_never_rises():
+    # Here the first windows, with poor prices, make the schedule worse before it gets better.
+    costs = []
+    solution = solve(generate("theorem-4", x=625), progress=lambda _, cost: costs.append(cost))
+    assert costs == sorted(costs, reverse=True)
+    assert (solution.status, solution.cost) == ("optimal", 649)

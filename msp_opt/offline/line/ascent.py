@@ -5,13 +5,12 @@ The prices settle where a server collects one request in k. They come within abo
 which saves the linear programme most of its work.
 """
 
-import time
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from msp_opt.jit import kernel
+from msp_opt.jit import clock, kernel
 from msp_opt.model.points import Floats, Indices
 from msp_opt.offline.budget import Budget
 from msp_opt.offline.line.sweeps import Physics
@@ -30,14 +29,16 @@ _FAR = 1e30
 
 def first_prices(start: Floats, requests: Floats, physics: Physics, budget: Budget) -> Floats:
     n, k = len(requests), len(start)
-    hop = float(np.abs(np.diff(requests, prepend=start[0])).mean()) or physics.span / n
+    hops = np.abs(np.diff(requests, prepend=start[0]))
+    hop = float(hops.mean()) or physics.span / n
     most_cells = min(_MOST_CELLS, _MOST_ENTRIES // n)
     pitch = _pitch(
         max(min(hop / _CELLS_A_HOP, physics.reach), physics.span / most_cells), physics.reach
     )
     cells = round(physics.span / pitch) + 1
     # A server slower than a cell a step moves in some steps only.
-    speed = physics.reach / pitch
+    # One much faster than the requests gains little by it, and would make each step dear.
+    speed = min(physics.reach / pitch, np.ceil(2 * hops.max() / pitch) or cells)
     strides = np.diff(np.floor(np.arange(n + 1) * speed + 1e-6)).clip(0, cells).astype(np.int64)
     homes = np.rint(start / pitch).astype(np.int64)
     table = np.zeros((n + 1, cells), dtype=np.float32)
@@ -58,9 +59,9 @@ def first_prices(start: Floats, requests: Floats, physics: Physics, budget: Budg
 
 def _progress(steps: int, budget: Budget) -> Iterator[float]:
     """From 0 to 1 in so many steps, or in fewer if time is short."""
-    began, seconds = time.monotonic(), _SHARE_OF_TIME * budget.seconds_left()
+    began, seconds = clock(), _SHARE_OF_TIME * budget.seconds_left()
     for step in range(steps):
-        elapsed = time.monotonic() - began
+        elapsed = clock() - began
         if elapsed >= seconds or budget.interrupted:
             return
         # A margin keeps the steps, and so the prices, the same from run to run while time allows.

@@ -59,6 +59,7 @@ class Horizon:
             if max(map(self._bytes_needed, windows)) > self._budget.memory_bytes:
                 return StoppedBy.MEMORY_LIMIT
             self._solve_windows(windows, futures, repairing)
+            self.trail.return_to_best()
             if whole or self._done():
                 break
             slacks = self._look_back([])[1]
@@ -70,7 +71,7 @@ class Horizon:
         return self._budget.exhausted() or StoppedBy.GAP
 
     def _done(self) -> bool:
-        return self._closes(self.trail.cost) or self._budget.exhausted() is not None
+        return self._closes(self.trail.best_cost) or self._budget.exhausted() is not None
 
     def _closes(self, cost: float) -> bool:
         """Whether the bound would settle the matter for a schedule of this cost."""
@@ -176,7 +177,7 @@ class Horizon:
 
     def _report(self) -> None:
         unit = float(self._scaled.unit)
-        self._budget.report(self._bound * unit, self.trail.cost * unit)
+        self._budget.report(self._bound * unit, self.trail.best_cost * unit)
         self._budget.reserve(self._scaled.seconds_a_piece * float(self.pieces.sum()))
 
 

@@ -17,6 +17,8 @@ from msp_opt.offline.line.sweeps import Physics
 _TYPICAL_COST = 100.0
 _TOLERANCE = 1e-9
 _FIRST_LEEWAY = 0.02
+# Trades only slow the simplex down unless prices are this many times their cost.
+_WORTH_A_TRADE = 4
 _NO_FLOW = 1e-7
 # Any number in (0, 1) rounds a flow, unless flows add up to just that. This is no simple fraction.
 _QUANTILE = 0.381966011
@@ -55,6 +57,8 @@ class Master:
     def __init__(self, requests: Floats, prices: Floats, physics: Physics) -> None:
         self._requests, self._physics = requests, physics
         n = len(requests)
+        trades = physics.reach + np.abs(np.diff(requests))
+        prices = _within_steps(prices, trades)
         typical = max(float(prices.mean()), 1e-6 * physics.span)
         self._unit = typical / _TYPICAL_COST
         self._lp = LinearProgramme(
@@ -70,6 +74,7 @@ class Master:
         self._limits[n:] = np.minimum(self._limits[n:], 0)
         signs = np.repeat([1.0, -1.0], n)
         self._lp.add_columns(self._limits / self._unit, np.arange(2 * n), request_rows, signs)
+        self._add_trades(trades, np.flatnonzero(prices[1:] > _WORTH_A_TRADE * trades))
         self._node_rows = np.zeros(0, dtype=np.int64)
         self._arc_columns = np.zeros(0, dtype=np.int64)
         self._binding = np.zeros(0, dtype=np.int64)
@@ -132,6 +137,15 @@ class Master:
         self._columns += len(costs)
         return np.arange(self._columns - len(costs), self._columns)
 
+    def _add_trades(self, costs: Floats, steps: Indices) -> None:
+        """Let a spare answer to a request stand for one to its neighbour in time.
+
+        In a step, no server's distance changes by more than its reach plus the hop. A trade at
+        that cost therefore gains nothing, but it keeps neighbouring prices together.
+        """
+        for entries in ((1.0, -1.0), (-1.0, 1.0)):
+            self._add_columns(costs[steps], np.column_stack([steps, steps + 1]), entries)
+
     def _add_arcs(self, network: Network, arcs: Indices) -> None:
         tails, heads = arcs[:, TAIL], arcs[:, HEAD]
         request = network.nodes[heads, LAYER] - 1
@@ -157,6 +171,14 @@ class Master:
             self._add_columns(np.array(costs), np.array(rows), (1.0, sign))
 
 
+def _within_steps(prices: Floats, steps: Floats) -> Floats:
+    """The highest prices up to these in which neighbours differ by at most `steps`."""
+    climb = np.append(0.0, np.cumsum(steps))
+    from_left = np.minimum.accumulate(prices - climb) + climb
+    from_right = np.minimum.accumulate((prices + climb)[::-1])[::-1] - climb
+    return np.asarray(np.minimum(from_left, from_right).clip(0))
+
+
 def rounded(flow: Flow, network: Network, k: int, reach: float) -> Floats:
     """Sorted positions at times 0 to n: server i stands at quantile i + u of the flow's servers."""
     n = len(network.first_in_layer) - 2
@@ -173,4 +195,4 @@ def rounded(flow: Flow, network: Network, k: int, reach: float) -> Floats:
     order = np.lexsort((positions, times))
     counts = np.cumsum(flow.on_arcs[used][arc][order])
     chosen = np.searchsorted(counts, np.arange((n + 1) * k) + _QUANTILE)
-    return positions[order][chosen].reshape(n + 1, k)
+    return np.asarray(positions[order][chosen].reshape(n + 1, k))

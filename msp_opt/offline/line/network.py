@@ -117,12 +117,12 @@ def _first_visit(network: Network, node: int, direction: int) -> bool:
 @kernel
 def _node(network: Network, layer: int, x: float) -> int:
     """Find or add a node."""
-    node: int = network.first_in_layer[layer]
+    node = int(network.first_in_layer[layer])
     while node != _NONE:
         if network.positions[node] == x:
             return node
         node = network.nodes[node, NEXT_IN_LAYER]
-    node = network.counts[NODES]
+    node = int(network.counts[NODES])
     network.counts[NODES] += 1
     network.nodes[node, :] = _NONE
     network.nodes[node, LAYER] = layer

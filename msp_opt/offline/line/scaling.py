@@ -36,7 +36,7 @@ class Scaled:
         self.start, self.requests = units[:k], units[k:]
         span = float(units.max())
         # Moving never pays once D exceeds n, so a larger D changes nothing but the rounding.
-        D = float(min(lattice.D, n + 1))
+        D = min(float(lattice.D), n + 1.0)
         reach = min(span, float(-(-lattice.reach // self._cells_a_unit)))
         self.physics = Physics(span, reach, D, _RELATIVE_NOISE * span * (D + 8))
         self.unit = lattice.pitch * self._cells_a_unit

@@ -1,4 +1,4 @@
-"""The best schedule so far. It is complete and feasible at all times."""
+"""The schedule being worked on, and the best so far. Both are always complete and feasible."""
 
 import numpy as np
 
@@ -19,9 +19,13 @@ class Trail:
             return rows
 
         candidates = map(rule_of_thumb, (1.0, 0.5 / physics.D, 0.0))
-        self.rows = min(candidates, key=lambda rows: self._costs_of(rows, 0).sum())
+        self._best = min(candidates, key=lambda rows: self._costs_of(rows, 0).sum())
+        self.return_to_best()
+
+    def return_to_best(self) -> None:
+        self.rows = self._best.copy()
         self.step_costs = self._costs_of(self.rows, 0)
-        self.cost = float(self.step_costs.sum())
+        self.cost = self.best_cost = float(self.step_costs.sum())
 
     def adopt(self, begin: int, rows: Floats, only_if_better: bool) -> None:
         """Take `rows` from row `begin` on; after them, the servers run back to their old paths."""
@@ -32,6 +36,8 @@ class Trail:
         end = _chase(self.rows, begin, end, self._physics.reach)
         self.step_costs[begin:end] = self._costs_of(self.rows[begin : end + 1], begin)
         self.cost = float(self.step_costs.sum())
+        if self.cost <= self.best_cost:
+            self._best, self.best_cost = self.rows.copy(), self.cost
 
     def _costs_of(self, rows: Floats, begin: int) -> Floats:
         requests = self._requests[begin : begin + len(rows) - 1, np.newaxis]
