@@ -2,20 +2,20 @@
 
 import math
 import sys
+import tempfile
 from collections.abc import Iterator
 
 from benchmarks.harness import Row, peak_bytes, seconds
 from benchmarks.tree_grid_lp import TreeGridLp
-from msp_opt.analysis.certify import certify
-from msp_opt.families.generate import generate
+from msp_opt import certify, generate, load_lower_bound, verify
 
 # The baseline is stopped once it has taken this many times as long as `certify`.
 _PATIENCE = 40
 
 
 def measure() -> Iterator[Row]:
-    yield _against_the_grid_lp()
     yield _largest()
+    yield _against_the_grid_lp()
 
 
 def _against_the_grid_lp() -> Row:
@@ -41,8 +41,10 @@ def _against_the_grid_lp() -> Row:
 def _largest() -> Row:
     command = [sys.executable, "-m", "msp_opt", "certify", "theorem-2", "--x", "1024"]
     peaks = []
-    took = seconds(lambda: peaks.append(peak_bytes(command)))
-    status = certify("theorem-2", x=1024, algorithms=[]).status
+    with tempfile.TemporaryDirectory() as folder:
+        proof = f"{folder}/proof.json"
+        took = seconds(lambda: peaks.append(peak_bytes([*command, "-o", proof])))
+        status = verify(load_lower_bound(proof)).status
     return Row(
         "certify theorem-2 --x 1024",
         f"{status} in {took:.0f} s and {peaks[0] / 1e9:.2f} GB",

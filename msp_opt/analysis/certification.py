@@ -81,7 +81,8 @@ class Certification(LowerBound, Tabular):
         notes = [f"The best randomised ratio on these sequences is {randomized}."]
         if 1 < len(self.distribution) <= _LISTED_SCENARIOS:
             odds = ", ".join(f"{float(p):.4g}" for p in self.proof.hardest)
-            notes.append(f"The hardest distribution gives them the probabilities {odds}.")
+            found = "" if self.status is Status.OPTIMAL else " found"
+            notes.append(f"The hardest distribution{found} gives them the probabilities {odds}.")
         if len(self.distribution) == 1:
             notes.append("A single sequence hides nothing: the best online algorithm knows it.")
         if self.status is Status.OPTIMAL:
@@ -91,8 +92,8 @@ class Certification(LowerBound, Tabular):
 
 def interval_text(interval: Interval, digits: int = 10) -> str:
     low, high = interval
-    if interval.closed:
-        return f"{float(low):.{digits}g}"
+    if high is not None and (text := f"{float(low):.{digits}g}") == f"{float(high):.{digits}g}":
+        return text
     upper = "inf" if high is None else cell_text(round_up(high, digits))
     return f"{cell_text(round_down(low, digits))} to {upper}"
 

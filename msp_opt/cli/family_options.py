@@ -6,26 +6,22 @@ from typing import Annotated, Any
 import typer
 
 from msp_opt.cli.input_options import parse_number, parse_speed
-from msp_opt.cli.option_groups import option_group
+from msp_opt.cli.option_groups import option, option_group
 from msp_opt.errors import InputError
 
 
-def _option(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help)
-
-
 def _family_options(
-    k: Annotated[int | None, _option("--k", "K", "Servers: 2, or 1 for theorem-1.")] = None,
+    k: Annotated[int | None, option("--k", "K", "Servers: 2, or 1 for theorem-1.")] = None,
     x: Annotated[
         list[str] | None,
-        _option("--x", "X", "A construction's size, or a workload's width in units of m_s."),
+        option("--x", "X", "A construction's size, or a workload's width in units of m_s."),
     ] = None,
-    y: Annotated[int | None, _option("--y", "Y", "theorem-4's steps back: the root of x.")] = None,
-    n: Annotated[int | None, _option("--n", "N", "Requests, where x does not settle it.")] = None,
-    m_s: Annotated[str | None, _option("--m-s", "X", "The speed limit: 1; inf for none.")] = None,
-    m_c: Annotated[list[str] | None, _option("--m-c", "X", "The longest hop of a request.")] = None,
-    D: Annotated[str | None, _option("--D", "X", "The cost of moving one unit: 1.")] = None,
-    dim: Annotated[int | None, _option("--dim", "D", "Dimensions: 1.")] = None,
+    y: Annotated[int | None, option("--y", "Y", "theorem-4's steps back: the root of x.")] = None,
+    n: Annotated[int | None, option("--n", "N", "Requests, where x does not settle it.")] = None,
+    m_s: Annotated[str | None, option("--m-s", "X", "The speed limit: 1; inf for none.")] = None,
+    m_c: Annotated[list[str] | None, option("--m-c", "X", "The longest hop of a request.")] = None,
+    D: Annotated[str | None, option("--D", "X", "The cost of moving one unit: 1.")] = None,
+    dim: Annotated[int | None, option("--dim", "D", "Dimensions: 1.")] = None,
     as_printed: Annotated[
         bool, typer.Option("--as-printed", help="Follow the paper where the default repairs it.")
     ] = False,

@@ -1,6 +1,7 @@
 """`certify` on the paper's constructions: exact values, growth, strategies and the commands."""
 
 import json
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 
 import msp_opt
 from msp_opt import Algorithm, Distribution, InputError, Instance, certify, generate, run, verify
+from msp_opt.analysis.certification import interval_text
+from msp_opt.model.lower_bound import Interval
 from tests.support import CASES, msp_opt_command
 
 
@@ -143,6 +146,15 @@ def test_the_randomised_strategy_has_its_ratio_in_every_scenario():
 def test_a_strategy_refuses_what_it_was_not_made_for(instance, message):
     with pytest.raises(InputError, match=message):
         run(instance, certify("theorem-2", x=8, algorithms=[]).strategy)
+
+
+def test_the_table_shows_no_digit_that_is_not_proven():
+    assert interval_text(Interval(Fraction("5.000000006"), Fraction("5.000000008"))) == (
+        "5.000000006 to 5.000000008"
+    )
+    assert interval_text(Interval(Fraction("0.33333333333"), Fraction("0.33333333334"))) == (
+        "0.3333333333"
+    )
 
 
 def test_a_users_algorithm_stands_beside_the_bound():

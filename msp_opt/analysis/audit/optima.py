@@ -1,6 +1,5 @@
 """Optima, solved when first needed, and bounds of the form cost ≤ factor·OPT + additive."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -8,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from msp_opt.analysis.audit.checks import Check
+from msp_opt.jit import clock
 from msp_opt.model.instance import Instance
 from msp_opt.model.points import Floats, Points
 from msp_opt.model.schedule import Problem, schedule_cost
@@ -122,8 +122,8 @@ def _first_excess(cost: Floats, bound: Bound, optimum: Optimum) -> int:
     OPT only grows, so no prefix fails before the cost has passed the bound of the last one solved.
     """
     n, allowed = len(cost) - 1, bound(0.0)
-    deadline = time.monotonic() + (optimum.solver.time_limit or np.inf)
-    while time.monotonic() < deadline:
+    deadline = clock() + (optimum.solver.time_limit or np.inf)
+    while clock() < deadline:
         t = int(np.argmax(cost > allowed * (1 + _RELATIVE_NOISE)))
         allowed = bound(optimum.interval(t).high) if t else np.inf
         if t == 0 or _exceeds(cost[t], allowed):

@@ -6,16 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from msp_opt.cli.input_options import InputSource, parse_number, reads_input
+from msp_opt.cli.option_groups import option
 from msp_opt.cli.output import CHECK_FAILED, INTERRUPTED, JsonFlag, OutputFile, note, show
 from msp_opt.cli.run_options import ALGORITHM_HELP, prints_to_stderr, runs_online
 from msp_opt.errors import InputError
 
 if TYPE_CHECKING:
     from msp_opt.analysis.audit import Audit
-
-
-def _option(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help)
 
 
 @reads_input
@@ -25,19 +22,19 @@ def audit(
     online: dict[str, Any],
     algorithm: Annotated[
         str | None,
-        _option("--algorithm", "A", f"{ALGORITHM_HELP} By default ums for D < 2, else wms."),
+        option("--algorithm", "A", f"{ALGORITHM_HELP} By default ums for D < 2, else wms."),
     ] = None,
     claims: Annotated[
         list[str] | None,
-        _option("--claim", "NAME", "Check only this claim, such as lemma-16. May be repeated."),
+        option("--claim", "NAME", "Check only this claim, such as lemma-16. May be repeated."),
     ] = None,
     offline: Annotated[
         Path | None,
-        _option("--offline", "FILE", "A JSON file whose feasible positions stand for the optimum."),
+        option("--offline", "FILE", "A JSON file whose feasible positions stand for the optimum."),
     ] = None,
     online_start: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--online-start",
             "X,Y",
             "Start the online servers apart from the offline ones: once for all or once for each.",
@@ -47,14 +44,14 @@ def audit(
         bool, typer.Option("--as-printed", help="Check Lemma 25 without its missing factor.")
     ] = False,
     seeds: Annotated[
-        int, _option("--seeds", "N", "Runs that estimate a randomised guide's expected cost.")
+        int, option("--seeds", "N", "Runs that estimate a randomised guide's expected cost.")
     ] = 30,
     time_limit: Annotated[
-        float, _option("--time-limit", "S", "Seconds for each optimum needed; 0 for no limit.")
+        float, option("--time-limit", "S", "Seconds for each optimum needed; 0 for no limit.")
     ] = 10,
     witnesses: Annotated[
         Path | None,
-        _option("--witnesses", "FOLDER", "Save the shortest prefix that shows each violation."),
+        option("--witnesses", "FOLDER", "Save the shortest prefix that shows each violation."),
     ] = None,
     output: OutputFile = None,
     as_json: JsonFlag = False,
