@@ -1,5 +1,7 @@
 """The `msp-opt` program: its commands and its exit codes."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -22,6 +24,8 @@ from msp_opt.cli.commands.verify import verify
 from msp_opt.cli.output import BAD_INPUT, CHECK_FAILED, note
 from msp_opt.errors import CheckError, InputError
 from msp_opt.jit import before_first_compilation
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     add_completion=False,
@@ -56,6 +60,10 @@ for _command in (
 
 
 def main() -> None:
+    # Loading numba makes a million objects and no garbage. Looking through them again and again,
+    # and once more on exit, would take a third of a short command's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal in a legacy code page has no δ, which must not cost the user a result.
         sys.stdout.reconfigure(errors="backslashreplace")

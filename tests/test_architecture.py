@@ -1,0 +1,53 @@
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+
+PARTS = [
+    *("errors", "jit", "model", "certificates", "offline", "online"),
+    *("families", "files", "analysis", "plots", "cli"),
+]
+SOLVERS = {"highspy", "pulp", "clarabel", "scipy", "pyscipopt"}
+
+
+def imports_of(part):
+    """Every import in the part, also those inside functions, as (file, dotted name)."""
+    home = ROOT / "msp_opt" / part
+    for path in home.rglob("*.py") if home.is_dir() else [home.with_suffix(".py")]:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((path, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{path}: a relative import would escape this test"
+                yield from ((path, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+def test_every_part_has_its_place():
+    found = {path.relative_to(ROOT).parts[1] for path in (ROOT / "msp_opt").rglob("*.py")}
+    assert {name.removesuffix(".py") for name in found} == {*PARTS, "__init__", "__main__"}
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_imports_point_upward(part):
+    allowed = {*PARTS[: PARTS.index(part) + 1], "__version__"}
+    if part == "online":
+        allowed.remove("offline")
+    for path, name in imports_of(part):
+        package, _, inner = name.partition(".")
+        assert package != "msp_opt" or inner.split(".")[0] in allowed, f"{path} imports {name}"
+
+
+@pytest.mark.parametrize("part", ["model", "certificates"])
+def test_the_checkers_import_no_solver(part):
+    assert not {name.split(".")[0] for _, name in imports_of(part)} & SOLVERS
+
+
+def test_help_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "msp_opt", "--help"]
+    report = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    loaded = {line.split("|")[-1].strip().split(".")[0] for line in report.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numpy", "numba", "matplotlib", *SOLVERS}

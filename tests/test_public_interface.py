@@ -1,0 +1,100 @@
+"""Whatever a release made public stays. Run this module to record additions."""
+
+import inspect
+import json
+
+import pytest
+import typer
+
+import msp_opt
+from msp_opt.cli.app import app
+from tests.support import ROOT
+
+RECORD = ROOT / "tests" / "public_interface.json"
+
+
+def arguments(function):
+    """What callers may rely on: each name, its position, and that it can be left out."""
+    for index, p in enumerate(inspect.signature(function).parameters.values()):
+        if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY):
+            yield p.name
+        if p.kind is p.POSITIONAL_OR_KEYWORD:
+            yield f"{p.name} at {index}"
+        if p.default is not p.empty:
+            yield f"{p.name} optional"
+
+
+def keys(document, prefix=""):
+    if isinstance(document, list):
+        for item in document:
+            yield from keys(item, prefix)
+    elif isinstance(document, dict):
+        for key, value in document.items():
+            yield prefix + key
+            yield from keys(value, f"{prefix}{key}.")
+
+
+def results(folder):
+    instance = msp_opt.Instance([0, 0], [1, 3, 2, -1], m_s=1, name="sample")
+    solution = msp_opt.solve(instance)
+    plan = ROOT / "tests" / "formats" / "sweep-plan.toml"
+    return {
+        "instance": instance,
+        "distribution": msp_opt.generate("theorem-1", x=2, distribution=True),
+        "solve": solution,
+        "verify": msp_opt.verify(solution),
+        "run": msp_opt.run(instance, "ums"),
+        "compare": msp_opt.compare(instance),
+        "certify": msp_opt.certify("theorem-1", x=2),
+        "certify growth": msp_opt.certify("theorem-1", x=[2, 3]),
+        "audit": msp_opt.audit(instance, "ums"),
+        "search": msp_opt.search("greedy", n=4, evaluations=5),
+        "sweep": msp_opt.sweep(plan, folder / "results.csv", jobs=1),
+        "export": msp_opt.export(instance, folder / "model.lp"),
+    }
+
+
+def interface(folder):
+    found = {}
+    for module in (msp_opt, msp_opt.plots):
+        for name in module.__all__:
+            item = getattr(module, name)
+            is_error = inspect.isclass(item) and issubclass(item, Exception)
+            # A Solution comes from `solve`; its constructor is no part of the promise.
+            has_arguments = not is_error and item is not msp_opt.Solution
+            found[f"{module.__name__}.{name}"] = arguments(item) if has_arguments else ()
+    for name, command in typer.main.get_command(app).commands.items():
+        found[f"msp-opt {name}"] = [f for p in command.params for f in p.opts if f[0] == "-"]
+    for name, result in results(folder).items():
+        found[f"JSON of {name}"] = keys(result.to_document())
+    return {name: sorted(set(parts)) for name, parts in found.items()}
+
+
+@pytest.fixture(scope="module")
+def today(tmp_path_factory):
+    return interface(tmp_path_factory.mktemp("interface"))
+
+
+def missing(wanted, present):
+    gone = [name for name in wanted if name not in present]
+    return gone + [(n, p) for n in wanted if n in present for p in wanted[n] if p not in present[n]]
+
+
+def test_nothing_public_has_gone(today):
+    assert missing(json.loads(RECORD.read_text()), today) == []
+
+
+def test_everything_public_is_recorded(today):
+    assert missing(today, json.loads(RECORD.read_text())) == []
+
+
+if __name__ == "__main__":
+    import tempfile
+    from pathlib import Path
+
+    with tempfile.TemporaryDirectory() as scratch:
+        record = json.loads(RECORD.read_text()) if RECORD.exists() else {}
+        for name, parts in interface(Path(scratch)).items():
+            record[name] = sorted({*record.get(name, ()), *parts})
+    lines = (f"{json.dumps(name)}: {json.dumps(parts)}" for name, parts in record.items())
+    RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n")
