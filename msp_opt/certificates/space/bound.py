@@ -24,6 +24,10 @@ def space_bound(instance: Instance, certificate: Certificate) -> Fraction:
         from msp_opt.certificates.space.projection import projection_bound
 
         return projection_bound(instance, certificate)
+    if kind == "lattice":
+        from msp_opt.certificates.space.chapters import lattice_bound
+
+        return lattice_bound(instance, certificate)
     if kind == "branches":
         from msp_opt.certificates.space.branches import branch_bound
 

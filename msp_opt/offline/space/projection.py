@@ -10,21 +10,14 @@ from msp_opt.errors import CheckError
 from msp_opt.model.points import Floats, Points
 from msp_opt.offline.line.solve import solve_line
 from msp_opt.offline.space.record import Record
-from msp_opt.offline.space.scene import Scene
+from msp_opt.offline.space.scene import Scene, principal_axes
 
 _DIRECTION_DIGITS = 8
 
 
-def is_collinear(scene: Scene) -> bool:
-    """Whether the points lie on a line, but for the rounding of their digits."""
-    points, axis = np.concatenate([scene.start, scene.requests]), scene.principal_axes()[0]
-    astray = points - np.outer(points @ axis, axis)
-    return bool(np.abs(astray).max() <= 1e-7 * scene.lengths(np.diff(points, axis=0)).mean())
-
-
 def solve_projection(record: Record, seconds: float) -> None:
     scene, budget = record.scene, record.budget
-    axis = scene.principal_axes()[0]
+    axis = principal_axes(scene.points(range(scene.n)))[0]
     direction = _direction(axis, scene)
     try:
         line = projected(scene.instance, direction)

@@ -1,11 +1,9 @@
 """The best schedule and the best checked bound so far."""
 
-import time
 from fractions import Fraction
 
 import numpy as np
 
-from msp_opt.certificates.space.bound import space_bound
 from msp_opt.model.points import Floats, Indices
 from msp_opt.model.solution import Certificate, StoppedBy, optimality_gap
 from msp_opt.offline.budget import Budget
@@ -16,6 +14,12 @@ from msp_opt.offline.space.tours import Tour, best_tour
 # Turning a coordinate into an exact decimal and costing it takes about this long.
 _SECONDS_A_COORDINATE = 2.5e-6
 _BYTES_A_KEPT_COORDINATE = 400
+# A tile takes 1 KiB. The rest is for the libraries, and for what the allocator cannot reuse.
+_BYTES_A_TILE = 2300
+
+
+class OutOfRoomError(Exception):
+    """The time or the memory ran out in the middle of a piece of work."""
 
 
 class Record:
@@ -29,6 +33,7 @@ class Record:
         self.proven = Fraction(0)
         self._tours: dict[tuple[bytes, bytes], Tour] = {}
         self._kept_bytes = 0
+        self.most_tiles = budget.memory_bytes // _BYTES_A_TILE
         budget.reserve(_SECONDS_A_COORDINATE * scene.n * (scene.k + 1) * scene.dim)
 
     @property
@@ -43,6 +48,11 @@ class Record:
 
     def finished(self) -> bool:
         return self.bound >= self.goal or self.budget.exhausted() is not None
+
+    def poll(self, tiles: int = 0) -> None:
+        """Break off if the time is up, or if this many tiles of a lattice would not fit."""
+        if self.budget.exhausted() or tiles > self.most_tiles:
+            raise OutOfRoomError
 
     def tour(self, server: int, served: Indices) -> Tour:
         key = self.scene.start[server].tobytes(), served.tobytes()
@@ -66,22 +76,15 @@ class Record:
         scene = self.scene
         for _ in range(rounds):
             tours = [self.tour(i, np.flatnonzero(owners == i)) for i in range(scene.k)]
-            paths = [tour.path(at, scene.n) for tour, at in zip(tours, scene.start, strict=True)]
-            positions = np.stack(paths, axis=1)
+            positions = np.stack([tour.path(scene, i) for i, tour in enumerate(tours)], axis=1)
             cost = self.offer(positions)
             if cost >= sum(tour.cost for tour in tours) * (1 - 1e-7) or self.finished():
                 break
             owners = scene.owners(positions)
         return positions, cost
 
-    def check(self, certificate: Certificate) -> float:
-        """Keep the certificate if the checker finds it the best so far. Returns the time taken."""
-        began = time.monotonic()
-        self.accept(certificate, space_bound(self.scene.instance, certificate))
-        return time.monotonic() - began
-
     def accept(self, certificate: Certificate, proven: Fraction) -> None:
-        """Like `check`, where `proven` has come from the checker already."""
+        """Keep the certificate if `proven`, the checker's figure for it, is the best so far."""
         if proven > self.proven:
             self.certificate, self.proven = certificate, proven
             self._report()

@@ -1,6 +1,7 @@
 """An instance in floats of moderate size."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -45,8 +46,27 @@ class Scene:
     def schedule(self, positions: Floats) -> Points:
         return self._frame.schedule(positions * self.unit, self.instance.exact.m_s)
 
-    def principal_axes(self) -> Floats:
-        """Orthonormal rows, from the direction in which the points spread most to the least."""
-        points = np.concatenate([self.start, self.requests])
-        points -= points.mean(axis=0)
-        return np.asarray(np.linalg.eigh(points.T @ points)[1].T[::-1])
+    def points(self, steps: range) -> Floats:
+        """The requests of these steps, after the starts if the steps are the first."""
+        starts = self.start[: 0 if steps.start else self.k]
+        return np.concatenate([starts, self.requests[steps.start : steps.stop]])
+
+    @cached_property
+    def is_planar(self) -> bool:
+        """Whether a lattice in a plane can see all that there is to the instance."""
+        if self.instance.metric == "l1":
+            return int(self.points(range(self.n)).any(axis=0).sum()) <= 2
+        return self.is_flat(2)
+
+    def is_flat(self, dim: int) -> bool:
+        """Whether the points lie in `dim` dimensions, but for the rounding of their digits."""
+        points = self.points(range(self.n))
+        axes = principal_axes(points)[:dim]
+        astray = np.abs(points - points @ axes.T @ axes).max()
+        return bool(astray <= 1e-6 * self.lengths(np.diff(points, axis=0)).mean())
+
+
+def principal_axes(points: Floats) -> Floats:
+    """Orthonormal rows, from the direction in which the points spread most to the least."""
+    centred = points - points.mean(axis=0)
+    return np.asarray(np.linalg.eigh(centred.T @ centred)[1].T[::-1])

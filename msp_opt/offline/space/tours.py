@@ -30,10 +30,20 @@ class Tour:
         shrunk = self.pulls * (10.0**_PULL_DIGITS - 10)
         return Points(np.trunc(shrunk).astype(np.int64), _PULL_DIGITS)
 
-    def path(self, start: Floats, n: int) -> Floats:
-        """The position after every step, moving evenly between stops."""
-        times, stops = np.append(-1, self.served), np.vstack([start, self.stops])
-        return np.column_stack([np.interp(np.arange(n), times, axis) for axis in stops.T])
+    def path(self, scene: Scene, server: int) -> Floats:
+        """The position after every step. The server sets off for a stop as late as it can."""
+        trail = np.vstack([scene.start[server], self.stops])
+        leg = np.searchsorted(self.served, np.arange(scene.n))
+        path, under_way = trail[leg], leg < len(self.served)
+        leg, moves = leg[under_way], np.diff(trail, axis=0)
+        steps_left = self.served[leg] - np.flatnonzero(under_way)
+        # Full-speed steps come first and the remainder last, as the lattice expects.
+        steps_needed = np.maximum(scene.lengths(moves) / scene.speed, 1e-300)
+        runs = np.minimum(np.floor(steps_needed), np.diff(self.served, prepend=-1) - 1)
+        share = np.maximum(0, runs[leg] - steps_left + 1) / steps_needed[leg]
+        path[under_way] += np.minimum(share, 1)[:, np.newaxis] * moves[leg]
+        path[self.served] = self.stops
+        return path
 
 
 def best_tour(scene: Scene, server: int, served: Indices, budget: Budget) -> Tour:

@@ -1,0 +1,146 @@
+"""A case split over which server answers each request, with a bound for every case."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from msp_opt.certificates.space.tours import tour_bound
+from msp_opt.errors import CheckError, InputError
+from msp_opt.model.instance import Instance
+from msp_opt.model.numbers import describe, exact
+from msp_opt.model.solution import Certificate
+
+if TYPE_CHECKING:
+    from msp_opt.certificates.space.chapters import Poll
+    from msp_opt.certificates.space.outlook import Front, Outlook
+
+MAX_DEPTH, MAX_SERVERS = 400, 32
+SPLIT, LEAF = "1", "0"
+
+
+class Case(NamedTuple):
+    """The schedules in which server i answers `served[i]` of the first `depth` requests."""
+
+    depth: int
+    served: tuple[tuple[int, ...], ...]
+    fronts: list[Front]
+    held_tiles: int
+
+
+class Cases:
+    """The tree of all cases. Its bounds are about the schedules that cost less than `limit`."""
+
+    def __init__(self, instance: Instance, certificate: Certificate, poll: Poll) -> None:
+        if instance.n > MAX_DEPTH or instance.k > MAX_SERVERS:
+            raise CheckError(
+                f"certificate.kind: 'branches' is for up to {MAX_DEPTH} requests "
+                f"and {MAX_SERVERS} servers"
+            )
+        try:
+            self.limit = exact(certificate.get("target"), "certificate.target")
+        except InputError as error:
+            raise CheckError(str(error)) from None
+        starts = instance.exact.start.units.tolist()
+        self.twins = [starts.index(start) for start in starts]
+        self._outlook = _read_outlook(instance, certificate.get("chapter"), self.limit, poll)
+        if self._outlook is not None:
+            self.limit = self._outlook.limit
+
+    def root(self) -> Case:
+        fronts = [] if self._outlook is None else self._outlook.first_fronts()
+        return Case(0, ((),) * len(self.twins), fronts, 0)
+
+    def split(self, case: Case) -> list[Case]:
+        """One case for each server, except that unused servers with one start count as one."""
+        idle: list[Front] = []
+        busy: list[Front] = []
+        held = case.held_tiles
+        if self._outlook is not None:
+            idle, busy = self._outlook.next_fronts(case.fronts, case.depth)
+            held = self._outlook.count_held(held, idle)
+        kinds = list(zip(self.twins, case.served, strict=True))
+        return [
+            Case(
+                case.depth + 1,
+                (*case.served[:i], (*served, case.depth), *case.served[i + 1 :]),
+                idle[:i] + busy[i : i + 1] + idle[i + 1 :],
+                held,
+            )
+            for i, served in enumerate(case.served)
+            if kinds.index(kinds[i]) == i
+        ]
+
+    def whole(self, case: Case) -> Fraction:
+        """What the lattice alone proves."""
+        return self._outlook.whole(case.fronts, case.depth) if self._outlook else Fraction(0)
+
+    def remainder(self, case: Case) -> Fraction:
+        """What the steps after the assigned ones cost at least."""
+        return self._outlook.remainder(case.depth) if self._outlook else Fraction(0)
+
+
+def branch_bound(
+    instance: Instance, certificate: Certificate, poll: Poll = lambda tiles: None
+) -> Fraction:
+    """The least bound over the leaves of `tree`, which lists the cases in depth-first order."""
+    tree = certificate.get("tree")
+    if not isinstance(tree, str) or set(tree) - {SPLIT, LEAF}:
+        raise CheckError(f"certificate.tree: found {describe(tree)}; expected a text of 0s and 1s")
+    cases = Cases(instance, certificate, poll)
+    tours = _read_tours(instance, certificate.get("tours"), cases.twins)
+    bound, waiting = cases.limit, [cases.root()]
+    for place, mark in enumerate(tree):
+        poll(0)
+        if not waiting or (mark == SPLIT and waiting[-1].depth == instance.n):
+            raise CheckError(f"certificate.tree: character {place} stands for no case")
+        case = waiting.pop()
+        if mark == SPLIT:
+            waiting.extend(reversed(cases.split(case)))
+        elif (whole := cases.whole(case)) < bound:
+            so_far = sum(tours.get(key, 0) for key in zip(cases.twins, case.served, strict=True))
+            bound = min(bound, max(whole, so_far + cases.remainder(case)))
+    if waiting:
+        raise CheckError("certificate.tree: it ends before every case is settled")
+    return bound
+
+
+def _read_outlook(
+    instance: Instance, found: object, target: Fraction, poll: Poll
+) -> Outlook | None:
+    if found is None:
+        return None
+    # Without a lattice the compiler is not needed.
+    from msp_opt.certificates.space.chapters import read_chapter
+    from msp_opt.certificates.space.outlook import Outlook
+
+    chapter = read_chapter(instance, 0, found, "certificate.chapter")
+    if len(chapter.prices) != instance.n or chapter.chart.stride != 1:
+        raise CheckError("certificate.chapter: expected a price for every request, and stride 1")
+    return Outlook(chapter, target, poll)
+
+
+def _read_tours(
+    instance: Instance, found: object, twins: list[int]
+) -> dict[tuple[int, tuple[int, ...]], Fraction]:
+    if not isinstance(found, list):
+        raise CheckError(f"certificate.tours: found {describe(found)}; expected a list")
+    bounds = {}
+    for index, tour in enumerate(found):
+        place = f"certificate.tours[{index}]"
+        fields = tour if isinstance(tour, dict) else {}
+        server, served = fields.get("server"), fields.get("requests")
+        if type(server) is not int or not 0 <= server < instance.k:
+            raise CheckError(f"{place}.server: expected a number from 0 to {instance.k - 1}")
+        whole = isinstance(served, list) and all(type(each) is int for each in served)
+        if not (whole and served and served == sorted(set(served) & set(range(instance.n)))):
+            raise CheckError(
+                f"{place}.requests: expected rising numbers from 0 to {instance.n - 1}"
+            )
+        bound = tour_bound(
+            instance, server, np.array(served), fields.get("pulls"), f"{place}.pulls"
+        )
+        bounds[twins[server], tuple(served)] = bound
+    return bounds

@@ -1,0 +1,125 @@
+"""A run of requests, projected on a plane and measured in whole ticks."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from msp_opt.errors import CheckError, InputError
+from msp_opt.model.instance import Instance
+from msp_opt.model.metric import Metric
+from msp_opt.model.numbers import describe, exact
+from msp_opt.model.points import Indices, Points, largest
+
+# A cell of the finest lattice is this many ticks wide.
+TICKS = 1024
+# Rounding all points down to ticks changes a request's distance by less than this.
+SNAP = 2
+MAX_TICKS = 2**40
+MAX_LEVELS = 10
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Every server stays between 0 and `extent`. Every `stride` steps make one stage.
+
+    Level j is the lattice whose cells are `TICKS * 2**j` ticks wide. `speed` is in ticks a
+    stage, and `start` is None if the servers may begin anywhere.
+    """
+
+    metric: Metric
+    D: Fraction
+    tick: Fraction
+    levels: int
+    stride: int
+    speed: Fraction
+    extent: tuple[int, int]
+    start: Indices | None
+    requests: Indices
+
+    @cached_property
+    def stages(self) -> Indices:
+        """For each request the stage, from 1, that ends nearest to it in time."""
+        steps = np.arange(1, len(self.requests) + 1)
+        return np.maximum(1, (steps + self.stride // 2) // self.stride)
+
+    def offers(self, prices: Indices) -> list[Indices]:
+        """For each stage the rows (x, y, price) of its requests.
+
+        A price is raised by how far a server can move between the request and the stage's end.
+        """
+        apart = np.abs(self.stages * self.stride - np.arange(1, len(prices) + 1))
+        raised = prices + apart * math.ceil(self.speed / self.stride)
+        rows = np.column_stack([self.requests, raised])
+        return np.split(rows, np.flatnonzero(np.diff(self.stages)) + 1)
+
+    def ticks(self, numbers: Points, least: int, most: int) -> Indices:
+        """For numbers of which any choice is valid, so that they may be rounded and clipped."""
+        scale = 1 / self.tick / 10**numbers.digits
+        whole = numbers.units.astype(object) * scale.numerator // scale.denominator
+        return np.asarray(np.clip(whole, least, most), dtype=np.int64)
+
+
+def read_chart(instance: Instance, steps: range, layout: dict[str, object], place: str) -> Chart:
+    """The chart of these steps that `layout` describes by its axes, pitch, levels and stride."""
+    data = instance.exact
+    try:
+        axes = Points.parse(layout.get("axes"), f"{place}.axes")
+        pitch = exact(layout.get("pitch"), f"{place}.pitch")
+    except InputError as error:
+        raise CheckError(str(error)) from None
+    if axes.shape != (2, instance.dim) or not _shortens(axes, instance.metric):
+        raise CheckError(f"{place}.axes: expected two rows of a map that lengthens no vector")
+    if pitch <= 0:
+        raise CheckError(f"{place}.pitch: found 0 or less; expected a number above 0")
+    levels = _read_count(layout, "levels", MAX_LEVELS, place)
+    stride = _read_count(layout, "stride", len(steps), place)
+
+    servers = 0 if steps.start else instance.k
+    points = np.vstack([data.start.units[:servers], data.requests.units[steps.start : steps.stop]])
+    tick = pitch / TICKS
+    scale = 1 / tick / 10 ** (data.start.digits + axes.digits)
+    flat = (points - points[0]).astype(object) @ axes.units.astype(object).T
+    flat = flat * scale.numerator // scale.denominator
+    if largest(flat) > MAX_TICKS:
+        raise CheckError(f"{place}.pitch: too fine for points so far apart")
+    ticks = flat.astype(np.int64)
+
+    # Clamping a path to the box around the points lengthens nothing.
+    low, high = ticks.min(axis=0), ticks.max(axis=0)
+    speed = Fraction(MAX_TICKS * 4)
+    if data.m_s is not None:
+        speed = min(speed, data.m_s * stride / tick)
+    if servers:
+        reach = math.ceil(speed * (len(steps) // stride + 1))
+        low = np.maximum(low, ticks[:servers].min(axis=0) - reach)
+        high = np.minimum(high, ticks[:servers].max(axis=0) + reach)
+    # The first point is a node of every level.
+    coarsest = TICKS << (levels - 1)
+    low = low // coarsest * coarsest
+    rows, columns = (high - low).tolist()
+    speed = min(speed, Fraction(rows + columns + 5 * coarsest))
+    ticks -= low
+    start, requests = ticks[:servers] if servers else None, ticks[servers:]
+    return Chart(
+        instance.metric, data.D, tick, levels, stride, speed, (rows, columns), start, requests
+    )
+
+
+def _read_count(layout: dict[str, object], key: str, most: int, place: str) -> int:
+    count = layout.get(key)
+    if type(count) is not int or not 1 <= count <= most:
+        raise CheckError(
+            f"{place}.{key}: found {describe(count)}; expected a whole number from 1 to {most}"
+        )
+    return count
+
+
+def _shortens(axes: Points, metric: Metric) -> bool:
+    rows, one = axes.units.astype(object), 10**axes.digits
+    if metric == "l1":
+        return bool(np.abs(rows).sum(axis=0).max() <= one)
+    (a, b), (_, c) = (rows @ rows.T).tolist()
+    return bool(max(a, c) <= one**2 and b * b <= (one**2 - a) * (one**2 - c))

@@ -1,0 +1,178 @@
+"""One stage of a server's life, service or movement, on one lattice.
+
+Each function here has a bilinear interpolant that lies below the true cost at every point where
+a path of interest can be, not only at the nodes. docs/methods-space.md has the proof.
+"""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from msp_opt.certificates.space import kernels
+from msp_opt.certificates.space.chart import TICKS, Chart
+from msp_opt.certificates.space.kernels import CEILING, SIDE, Flags, Values
+from msp_opt.certificates.space.steps import Grouped, Steps
+from msp_opt.errors import CheckError
+from msp_opt.model.points import Indices
+
+MAX_GRID, MAX_STEPS = 2**20, 2**21
+# Up to this many short steps are taken one by one.
+_FEW_STEPS = 400
+_NO_TOLLS = np.zeros((0, 2, SIDE**2), dtype=np.int32)
+
+
+class Patch(NamedTuple):
+    """The function `base + values` on the tiles with these rising keys, in ticks."""
+
+    keys: Indices
+    values: Values
+    base: int
+
+
+class Served(NamedTuple):
+    """A function after a stage's service: over all paths, and over those that won a price.
+
+    Both have the same base.
+    """
+
+    either: Patch
+    serving: Patch
+
+
+class Region(NamedTuple):
+    """The tiles where a path of interest can be, and those of them where it can win a price."""
+
+    keys: Indices
+    serving: Flags
+
+
+class Lattice:
+    """Level `level` of a chart."""
+
+    def __init__(self, chart: Chart, level: int) -> None:
+        self.chart, self.cell, self.taxicab = chart, TICKS << level, chart.metric == "l1"
+        rows, columns = (side // self.cell + 2 for side in chart.extent)
+        self.grid = -(-rows // SIDE), -(-columns // SIDE)
+        reach = math.ceil(chart.speed / self.cell)
+        radii = min(rows - 1, reach), min(columns - 1, reach)
+        if math.prod(self.grid) > MAX_GRID or math.prod(2 * r + 1 for r in radii) > MAX_STEPS:
+            raise CheckError(
+                f"certificate: a lattice of {rows:,} × {columns:,} nodes, with moves of up to "
+                f"{max(radii):,} cells, is too large to check"
+            )
+        self.steps = steps = Steps(radii, self.cell, chart.speed, chart.D, self.taxicab)
+        self.ring, self.thin_ring = steps.grouped(steps.ring), steps.grouped(steps.thin_ring)
+        self.short_costs = steps.table(steps.short)
+        self._short = steps.grouped(steps.short) if steps.short.sum() <= _FEW_STEPS else None
+        self._index = np.full(self.grid, -1, dtype=np.int32)
+        self._scratch = np.zeros((5, (2 * SIDE + 1) ** 2), dtype=np.int32)
+
+    def everywhere(self) -> Region:
+        count = math.prod(self.grid)
+        return Region(np.arange(count), np.ones(count, dtype=np.bool_))
+
+    def serve(self, patch: Patch, allowed: Flags, offers: Indices) -> Served:
+        """Add the service of a stage's offers, on the tiles where it is `allowed`."""
+        near = allowed.copy()
+        kernels.flag_near(near, patch.keys, self.grid[1], self.cell, offers)
+        keys, before = patch.keys[near], patch.values[near]
+        if not len(keys):
+            return Served(patch, Patch(keys, before, patch.base))
+        net = np.empty(before.shape, dtype=np.int64)
+        kernels.add_service(net, before, keys, self.grid[1], self.cell, offers, self.taxicab)
+        drop = min(0, int(net.min()))
+        serving = np.minimum(net - drop, CEILING).astype(np.int32)
+        either = np.minimum(patch.values + min(-drop, CEILING), CEILING)
+        either[near] = np.minimum(either[near], serving)
+        base = patch.base + drop
+        return Served(Patch(patch.keys, either, base), Patch(keys, serving, base))
+
+    def move(
+        self, source: Served, keys: Indices, ring: Grouped, guide: Patch | None = None
+    ) -> Patch:
+        """The function one move away from `source`, on the tiles `keys`.
+
+        A path may rest or run at full speed, and next to a service it may also make a short move.
+        Tolls from the slopes of `guide` take back most of what the ring's outer steps gain.
+        """
+        out = np.full((len(keys), SIDE**2), CEILING, dtype=np.int32)
+        either, serving = source
+        self._take(out, keys, either, ring, _NO_TOLLS if guide is None else self._tolls(guide))
+        if self._short is None:
+            width, costs = self.grid[1], self.short_costs
+            kernels.spread_nodes(
+                out, keys, serving.values, serving.keys, width, costs, self._scratch
+            )
+        else:
+            self._take(out, keys, serving, self._short, _NO_TOLLS)
+        least = int(out.min())
+        out -= least
+        return Patch(keys, np.minimum(out, CEILING, out=out), either.base + least)
+
+    def alive(self, here: Patch, to_go: Patch, limit: int, onto: "Lattice") -> Flags:
+        """The grid of `onto`, marked wherever the two functions can add up to `limit` or less."""
+        marks = np.zeros(onto.grid, dtype=np.bool_)
+        limit = min(max(limit - here.base - to_go.base, -1), 2 * CEILING)
+        sums, zoom = joined(here, to_go), self.cell // onto.cell
+        kernels.mark_alive(marks, here.keys, self.grid[1], sums, limit, zoom)
+        return marks
+
+    def interpolate(self, patch: Patch, point: Indices) -> Fraction:
+        corners = self._corners(patch, point)
+        return patch.base + sum(weight * value for _, _, weight, value in corners)
+
+    def departures(self, to_go: Patch, points: Indices, costs: list[int]) -> Served:
+        """A function whose interpolant at each point is at most its cost, on the tiles of `to_go`.
+
+        It falls as `to_go` rises, so that no corner of the point's cell is a better start.
+        """
+        values, base = np.full_like(to_go.values, CEILING), min(costs) - CEILING // 2
+        for point, cost in zip(points, costs, strict=True):
+            mean = math.floor(self.interpolate(to_go, point)) - to_go.base
+            corners = self._corners(to_go, point)
+            tilted = all(abs(mean - value) <= CEILING // 2 for *_, value in corners)
+            for tile, node, _, value in corners:
+                if tile is not None:
+                    paid = cost - base + (mean - value if tilted else 0)
+                    values[tile, node] = min(int(values[tile, node]), paid)
+        used = (values < CEILING).any(axis=1)
+        patch = Patch(to_go.keys[used], values[used], base)
+        return Served(patch, patch)
+
+    def _corners(self, patch: Patch, point: Indices) -> list[tuple[int | None, int, Fraction, int]]:
+        """Tile, node, weight and value of each corner that has a weight at the point."""
+        corners: list[tuple[int | None, int, Fraction, int]] = []
+        x, y = (Fraction(coordinate, self.cell) for coordinate in point.tolist())
+        for i in {math.floor(x), math.ceil(x)}:
+            for j in {math.floor(y), math.ceil(y)}:
+                key, node = i // SIDE * self.grid[1] + j // SIDE, i % SIDE * SIDE + j % SIDE
+                found = np.flatnonzero(patch.keys == key).tolist()
+                value = int(patch.values[found[0], node]) if found else CEILING
+                weight = (1 - abs(x - i)) * (1 - abs(y - j))
+                corners.append((found[0] if found else None, node, weight, value))
+        return corners
+
+    def _take(
+        self, out: Values, keys: Indices, source: Patch, steps: Grouped, tolls: Values
+    ) -> None:
+        places = self._index.ravel()
+        places[source.keys] = np.arange(len(source.keys))
+        kernels.take_steps(out, keys, source.values, self._index, *steps, tolls, self._scratch)
+        places[source.keys] = -1
+
+    def _tolls(self, guide: Patch) -> Values:
+        tolls = np.empty((len(guide.keys), 2, SIDE**2), dtype=np.int32)
+        places, D = self._index.ravel(), float(self.chart.D)
+        places[guide.keys] = np.arange(len(guide.keys))
+        kernels.set_tolls(
+            tolls, guide.keys, guide.values, self._index, self.cell, D, self.taxicab, self._scratch
+        )
+        places[guide.keys] = -1
+        return tolls
+
+
+def joined(here: Patch, to_go: Patch) -> Values:
+    """The sum of the values on the tiles of `here`, which `to_go` must have too."""
+    return here.values + to_go.values[np.searchsorted(to_go.keys, here.keys)]

@@ -1,0 +1,99 @@
+"""Branch and bound over which server answers each request, in the order of time."""
+
+import time
+from fractions import Fraction
+
+import numpy as np
+
+from msp_opt.certificates.space.branches import LEAF, SPLIT, Case, Cases, branch_bound
+from msp_opt.errors import CheckError
+from msp_opt.model.numbers import round_down
+from msp_opt.model.points import Points
+from msp_opt.model.solution import Certificate
+from msp_opt.offline.space.record import OutOfRoomError, Record
+
+# A certificate must stay small enough to be read back from a file.
+_MOST_COORDINATES = 2_000_000
+_BYTES_A_COORDINATE = 200
+
+
+def close(record: Record, chapter: Certificate | None, most_cases: float) -> None:
+    """Try to prove the best schedule optimal, or within the gap, in this many cases."""
+    try:
+        search = _Search(record, chapter, most_cases)
+        certificate = search.certificate()
+        record.accept(certificate, branch_bound(record.scene.instance, certificate, record.poll))
+    except (OutOfRoomError, CheckError):
+        return
+
+
+class _Search:
+    def __init__(self, record: Record, chapter: Certificate | None, most_cases: float) -> None:
+        self._record, self._chapter, self._cases_left = record, chapter, most_cases
+        scene, budget = record.scene, record.budget
+        self._room = min(_MOST_COORDINATES, budget.memory_bytes / 4 / _BYTES_A_COORDINATE)
+        # The checker will walk the same tree again, if without the cone programmes.
+        self._deadline = time.monotonic() + budget.seconds_left() * (0.55 if chapter else 0.8)
+        self._cases = Cases(scene.instance, self._head(), record.poll)
+        self._pulls: dict[tuple[int, tuple[int, ...]], Points] = {}
+        # A lattice that sees all of the instance bounds a case better than its tours so far do.
+        self._trusts_lattice = chapter is not None and scene.is_planar
+
+    def certificate(self) -> Certificate:
+        tree = self._explore(self._cases.root())
+        tours = [
+            {"server": server, "requests": list(served), "pulls": pulls}
+            for (server, served), pulls in self._pulls.items()
+        ]
+        return {**self._head(), "tree": tree, "tours": tours}
+
+    def _head(self) -> Certificate:
+        target = round_down(Fraction(self._target()), 12)
+        return {"kind": "branches", "target": target, "chapter": self._chapter}
+
+    def _target(self) -> float:
+        record = self._record
+        aim = record.goal * (1 + 1e-7) if record.budget.gap > 1e-6 else record.cost * (1 - 1e-8)
+        return min(aim, record.cost) * record.scene.unit
+
+    def _explore(self, case: Case) -> str:
+        """The case's part of the tree."""
+        self._cases_left -= 1
+        self._record.poll()
+        if self._cases_left < 0 or self._room < 0 or time.monotonic() > self._deadline:
+            raise OutOfRoomError
+        self._room -= 0.1
+        if self._is_settled(case):
+            return LEAF
+        children = self._cases.split(case)
+        parts = [""] * len(children)
+        for i in sorted(range(len(children)), key=lambda i: self._estimate(children[i])):
+            parts[i] = self._explore(children[i])
+        return SPLIT + "".join(parts)
+
+    def _estimate(self, case: Case) -> float:
+        return float(self._cases.whole(case)) if self._trusts_lattice else self._so_far(case)
+
+    def _so_far(self, case: Case) -> float:
+        record = self._record
+        tours = (record.tour(i, np.array(served, np.int64)) for i, served in enumerate(case.served))
+        return sum(tour.cost for tour in tours) * record.scene.unit
+
+    def _is_settled(self, case: Case) -> bool:
+        record, complete = self._record, case.depth == self._record.scene.n
+        if self._cases.whole(case) >= min(self._cases.limit, self._target()):
+            return True
+        if self._trusts_lattice and not complete:
+            return False
+        if self._so_far(case) + float(self._cases.remainder(case)) < self._target():
+            if not complete:
+                return False
+            owners = np.empty(case.depth, dtype=np.int64)
+            for server, served in enumerate(case.served):
+                owners[list(served)] = server
+            record.settle(owners)
+        for key in zip(self._cases.twins, case.served, strict=True):
+            if key[1] and key not in self._pulls:
+                self._pulls[key] = record.tour(key[0], np.array(key[1])).exact_pulls()
+                self._room -= len(key[1]) * (record.scene.dim + 1)
+        return True
