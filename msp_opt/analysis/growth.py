@@ -92,7 +92,8 @@ class Growth(Tabular):
         rows = []
         for i, (x, result) in enumerate(zip(self.xs, self.results, strict=True)):
             local = _slope(sizes[i - 1 : i + 1], ratios[i - 1 : i + 1]) if i else None
-            runs = [run.ratio for run in result.runs] or [None] * len(names)
+            runs = [run.ratio for run in result.runs]
+            unfinished = [None] * (len(names) - len(runs))
             rows.append(
                 (
                     x,
@@ -100,6 +101,7 @@ class Growth(Tabular):
                     *(interval_text(result.intervals[key]) for key in _COSTS),
                     *(ratio_text(result.intervals[key]) for key in _RATIOS),
                     *runs,
+                    *unfinished,
                     None if local is None else f"{local:.2f}",
                 )
             )

@@ -43,7 +43,7 @@ def _one_server_values(
     positions = grid.positions.astype(np.int64 if 4 * size < 2**63 else object)
     places, requests = positions * cell, grid.requests.tolist()
 
-    below = {0: 0 * positions}
+    below: dict[int, Integers] = {0: 0 * positions}
     slope_weight, slope = 0, 0 * positions
     for node in range(len(tree) - 1, 0, -1):
         weight, parent = weights[node], int(tree.parents[node])

@@ -49,7 +49,7 @@ FAMILIES = {
 def generate(family: str, *, distribution: Literal[True], **options: Any) -> Distribution: ...
 @overload
 def generate(family: str, *, distribution: Literal[False] = False, **options: Any) -> Instance: ...
-def generate(  # type: ignore[misc]
+def generate(
     family: str,
     *,
     k: int | None = None,

@@ -22,7 +22,8 @@ def fast_theorem(
         bound.factor * paid,
         noise=noise,
     )
-    steps, total, allowed = np.arange(trace.n + 1), cost.cumsum(), bound.factor * paid.cumsum()
+    steps = np.arange(trace.n + 1, dtype=np.float64)
+    total, allowed = cost.cumsum(), bound.factor * paid.cumsum()
     against_guide = at_most(
         "guide",
         f"ALG ≤ {bound.factor:.6g}·cost(K)",

@@ -41,7 +41,7 @@ def generate(
     if output is not None:
         check_writable(output)
     opponent = {"algorithm": algorithm, "guide": guide, "delta": delta, "projection": projection}
-    options = parameters | opponent | {"distribution": distribution, "seed": seed}
+    options: dict[str, Any] = {**parameters, **opponent, "distribution": distribution, "seed": seed}
     with prints_to_stderr():
         result = generate(family, **options)
     if output is not None:

@@ -60,7 +60,7 @@ class Generation:
         if not best.odds @ self._optima:
             best = self._unpriced(np.ones(len(self._optima)))
         master = Master(self._net, self._optima, None)
-        found = self._run(master, expected.arcs, best.scaled(1 / (best.odds @ self._optima)))
+        found = self._run(master, expected.arcs, best.scaled(1 / float(best.odds @ self._optima)))
         if found.stopped_by is not StoppedBy.PROOF and not len(found.arcs):
             return Generated(found.duals, expected.arcs, expected.flows, found.stopped_by)
         return found

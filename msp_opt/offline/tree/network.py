@@ -1,5 +1,6 @@
 """The scenario tree and its grid in floats, cut into chains."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -66,5 +67,5 @@ def network_of(tree: ScenarioTree, grid: TreeGrid, unit: int) -> Network:
         width=int(max(grid.positions[-1], grid.requests.max())) / unit,
         start=grid.start,
         # From here on no move can pay for itself, so a larger D changes nothing.
-        D=float(min(grid.D, int(tree.depths.max()) + 1)),
+        D=float(min(grid.D, Fraction(int(tree.depths.max()) + 1))),
     )

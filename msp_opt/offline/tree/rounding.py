@@ -44,7 +44,7 @@ class Rounding:
         net = self._net
         ranks = np.argsort(np.argsort(net.start, kind="stable")) + self._thresholds[index]
         entries = np.searchsorted(self._keys, self._offsets[:, np.newaxis] + ranks)
-        cells = self._cells[np.minimum(entries, self._last_entries[:, np.newaxis])]
+        cells: Integers = self._cells[np.minimum(entries, self._last_entries[:, np.newaxis])]
         # The solver's noise must not become a move that is too long.
         while np.abs(moves := cells[1:] - cells[net.parents[1:]]).max() > net.reach:
             cells[1:] += np.clip(moves, -net.reach, net.reach) - moves
