@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from msp_opt.cli.option_groups import option_group
+from msp_opt.cli.option_groups import option, option_group
 from msp_opt.cli.output import note
 from msp_opt.errors import InputError
 
@@ -57,10 +57,6 @@ def _parse_conditions(conditions: list[str]) -> dict[str, list[str]]:
     return values
 
 
-def _option(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help)
-
-
 def _input_source(
     input_path: Annotated[
         str,
@@ -70,16 +66,16 @@ def _input_source(
             "example:NAME, or - for standard input.",
         ),
     ],
-    k: Annotated[int | None, _option("--k", "K", "The number of servers.")] = None,
+    k: Annotated[int | None, option("--k", "K", "The number of servers.")] = None,
     m_s: Annotated[
-        str | None, _option("--m-s", "X", "How far a server may move in a step; inf for no limit.")
+        str | None, option("--m-s", "X", "How far a server may move in a step; inf for no limit.")
     ] = None,
     D: Annotated[
-        str | None, _option("--D", "X", "The cost of moving one unit; 1 for a trace.")
+        str | None, option("--D", "X", "The cost of moving one unit; 1 for a trace.")
     ] = None,
     start: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--start",
             "X,Y",
             "Where the servers start, once for all or once for each; LAT,LON for a trace in "
@@ -87,22 +83,22 @@ def _input_source(
         ),
     ] = None,
     columns: Annotated[
-        str | None, _option("--columns", "A,B", "The columns of the coordinates: names or numbers.")
+        str | None, option("--columns", "A,B", "The columns of the coordinates: names or numbers.")
     ] = None,
     where: Annotated[
-        list[str] | None, _option("--where", "NAME=VALUE", "Keep only the rows with this value.")
+        list[str] | None, option("--where", "NAME=VALUE", "Keep only the rows with this value.")
     ] = None,
     every: Annotated[
-        str | None, _option("--every", "30s", "Resample in time: one request every 30s, 5min, 1h.")
+        str | None, option("--every", "30s", "Resample in time: one request every 30s, 5min, 1h.")
     ] = None,
     time_column: Annotated[
-        str | None, _option("--time-column", "NAME", "The column to sort by; none for file order.")
+        str | None, option("--time-column", "NAME", "The column to sort by; none for file order.")
     ] = None,
     date_order: Annotated[
-        str | None, _option("--date-order", "dmy|mdy|ymd", "How to read a date such as 01/02/03.")
+        str | None, option("--date-order", "dmy|mdy|ymd", "How to read a date such as 01/02/03.")
     ] = None,
     decimal: Annotated[
-        str | None, _option("--decimal", "point|comma", "How to read a number such as 1,234.")
+        str | None, option("--decimal", "point|comma", "How to read a number such as 1,234.")
     ] = None,
     drop_missing: Annotated[
         bool, typer.Option("--drop-missing", help="Leave out rows that lack a coordinate or time.")

@@ -65,6 +65,7 @@ def plot_ratios(comparison: Comparison, ax: Axes | None = None) -> Axes:
     ax = style.panel(ax, "cumulative ratio", "step", "online / offline cost so far")
     offline, n = _so_far(comparison.optimum), comparison.instance.n
     ax.axhline(1, color=style.INK, linewidth=0.8)
+    ax.update_datalim([(0, 1), (n, 1)])
     settled = [1.0]
     for index, (run, ratio) in enumerate(zip(comparison.runs, comparison.ratios, strict=True)):
         ratios = _so_far(run) / np.where(offline > 0, offline, np.nan)

@@ -66,7 +66,8 @@ def request_path(instance: Instance) -> Floats:
 def draw_requests(ax: Axes, instance: Instance) -> None:
     points, many = request_path(instance), instance.n > style.MANY
     if instance.dim > 1 and not many:
-        ax.plot(*points.T, color="#cfcfcf", linewidth=0.6, zorder=1)
+        width = 0.6 if instance.n <= 500 else 0.2
+        ax.plot(*points.T, color=style.GREY, alpha=0.4, linewidth=width, zorder=1)
     ax.plot(
         *points.T,
         "o",

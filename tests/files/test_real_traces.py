@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from msp_opt import load
+from msp_opt import compare, load, verify
 from tests.support import DATA, needs_data
 
 pytestmark = needs_data
@@ -38,6 +38,14 @@ def test_every_hop_is_geodesic_to_a_thousandth(name):
     hops = np.linalg.norm(np.diff(instance.requests, axis=0), axis=1)
     assert instance.n == ROWS[name]
     assert hops == pytest.approx(Geod(ellps="WGS84").line_lengths(lon, lat), rel=1e-3)
+
+
+@pytest.mark.parametrize("name", [*ROWS, "storms-2005.csv", "unicode_with_bom.gpx"])
+def test_every_trace_can_be_compared_with_three_parameters(name):
+    instance = load(TRACES / name, k=2, m_s=50, D=2, report=print)
+    result = compare(instance, "greedy", delta=0, gap=1, time_limit=0.2)
+    assert verify(result.optimum)
+    assert result.optimum.lower_bound <= result.runs[0].cost
 
 
 def test_one_bus_can_be_picked():
