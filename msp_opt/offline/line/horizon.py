@@ -178,7 +178,8 @@ class Horizon:
     def _report(self) -> None:
         unit = float(self._scaled.unit)
         self._budget.report(self._bound * unit, self.trail.best_cost * unit)
-        self._budget.reserve(self._scaled.seconds_a_piece * float(self.pieces.sum()))
+        checking = self._scaled.seconds_a_piece * float(self.pieces.sum())
+        self._budget.reserve(self._scaled.seconds_to_schedule + checking)
 
 
 def _tiling(n: int, size: int) -> list[_Steps]:

@@ -43,7 +43,8 @@ class Scaled:
         self.quantum = float(lattice.quantum / self.unit)
         # The checker leaves machine words for Python's integers at about this size.
         in_words = n * n * k * lattice.span * lattice.D * lattice.D.denominator < 2**52
-        self.seconds_a_piece = 1e-7 if in_words else 2e-6
+        self.seconds_a_piece = 1e-7 if in_words else 4e-6
+        self.seconds_to_schedule = n * k * (1e-7 if self._is_exact else 4e-6)
 
     def schedule(self, trail: Floats) -> Points:
         """Exact positions, at least as good as the sorted positions in `trail`."""

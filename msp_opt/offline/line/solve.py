@@ -50,7 +50,7 @@ def _search(instance: Instance, scaled: Scaled, budget: Budget) -> Outcome:
     stopped_by = horizon.improve()
     positions = scaled.schedule(horizon.trail.rows)
     # Prices of 0 cost the checker nothing, so the last are dropped if it would overrun the limit.
-    seconds = max(0.0, budget.seconds_left() + budget.reserved) + _GRACE_SECONDS
+    seconds = max(_GRACE_SECONDS, budget.seconds_left() + budget.reserved)
     in_time = np.cumsum(horizon.pieces) * scaled.seconds_a_piece <= seconds
     spare = max(0.01 * scaled.quantum, 1e-13 * horizon.trail.cost)
     prices = scaled.decimal_prices(horizon.prices * in_time, spare)
