@@ -34,6 +34,18 @@ def test_an_unproven_optimum_gives_an_interval():
     assert "proven to lie between" in str(comparison)
 
 
+def test_the_plane_gives_an_interval_around_the_known_optimum():
+    name = "walk-k2-n12-D2"
+    comparison = compare(load(CASES / "plane" / f"{name}.json"), gap=0.1)
+    assert [result.guide for result in comparison.runs[:2]] == [
+        "work-function",
+        "page-deterministic",
+    ]
+    for result, ratio in zip(comparison.runs, comparison.ratios, strict=True):
+        true = result.cost / expected("plane")[name]["optimum"]
+        assert ratio.low * (1 - 1e-5) <= true <= ratio.high * (1 + 1e-5)
+
+
 def test_an_optimum_of_zero():
     ratios = compare(Instance([1], [1, 1], m_s=1), ["move-to-center", Restless]).ratios
     assert [(ratio.low, ratio.high) for ratio in ratios] == [(1, 1), (math.inf, math.inf)]

@@ -4,9 +4,9 @@ import signal
 import numpy as np
 import pytest
 
-from msp_opt import InputError, audit, compare, generate, load, search, solve
+from msp_opt import InputError, audit, compare, generate, load, search, solve, verify
 from msp_opt.analysis.search import judge
-from msp_opt.analysis.search.annealing import shrunk
+from msp_opt.analysis.search.annealing import annealing, shrunk
 from msp_opt.analysis.search.mutations import Mutator
 from msp_opt.analysis.search.searching import _arena
 from msp_opt.online.algorithms import UMS
@@ -25,19 +25,50 @@ def test_greedy_is_exposed_and_the_saved_instance_reproduces_it(tmp_path):
     assert max(entry["ratio"]["low"] for entry in found["repetitions"]) > 4 * found["ratio"]["low"]
 
 
-def test_annealing_improves_on_its_starts_and_repeats():
-    options = {"n": 12, "D": 4, "m_c": 0.5, "seed": 3}
-    short, long, again = (search("wms", evaluations=e, **options) for e in (45, 150, 150))
-    walks = (generate("walk", **options | {"seed": seed}) for seed in range(50))
-    assert long.ratio.low > short.ratio.low
-    assert long.ratio.low > max(compare(walk, "wms").ratios[0].low for walk in walks)
-    assert long.to_document() == again.to_document()
+def test_a_search_beats_random_walks_and_repeats():
+    options = {"n": 12, "D": 4, "m_c": 0.5}
+    found, again = (search("wms", evaluations=100, **options) for _ in range(2))
+    walks = (generate("walk", seed=seed, **options) for seed in range(100))
+    assert found.ratio.low > max(compare(walk, "wms").ratios[0].low for walk in walks)
+    assert found.to_document() == again.to_document()
+
+
+def test_annealing_climbs_from_its_start_to_a_hidden_trail():
+    arena = _arena("test", k=2, n=6, D=1, m_s=1, m_c=2, dim=1)
+    hidden = np.array([[7], [20], [3], [3], [-11], [0]])
+
+    def closeness(trail):
+        return 1 / (1 + np.abs(np.resize(trail, hidden.shape) - hidden).sum())
+
+    strategy = annealing(arena, [np.zeros_like(hidden)], np.random.default_rng(0))
+    scores = [closeness(next(strategy))]
+    for _ in range(3000):
+        scores.append(closeness(strategy.send(scores[-1])))
+    assert max(scores) >= 1 / 3 > 10 * scores[0]
 
 
 def test_a_start_up_cost_fades_on_repetition():
     found = search("move-to-center", k=1, n=8, D=4, m_c=0.5, evaluations=40)
     in_place = [r.ratio.low for r in found.repetitions if r.joined == "in_place"]
     assert min(in_place) < found.ratio.low
+
+
+def test_a_ratio_found_in_the_plane_is_proven():
+    found = search("greedy", dim=2, n=12, evaluations=30)
+    assert verify(found.optimum).valid
+    assert 3 < found.ratio.low <= compare(found.instance, "greedy", gap=0.05).ratios[0].high
+
+
+def test_a_score_off_the_axis_never_overstates_the_ratio():
+    arena = _arena("test", k=2, n=8, D=1, m_s=1, m_c=2, dim=2)
+    scoring = judge.Judge(arena, {"algorithm": "greedy"}, None, lambda *_: None)
+    cycle = np.resize([[3, 4], [6, 8]], (8, 2))
+    # The optimum sends one server to each place, and greedy shuttles one between them.
+    assert scoring.score(cycle) == pytest.approx(8 * 0.5 / (0.5 + 1))
+    for seed in range(5):
+        trail = arena.fitted(np.random.default_rng(seed).uniform(-20, 20, (6, 2)))
+        (ratio,) = compare(arena.instance(trail), "greedy", gap=0.01).ratios
+        assert scoring.score(trail) <= ratio.high
 
 
 def test_aiming_at_a_claim_finds_a_planted_bug_and_shrinks_it():

@@ -262,6 +262,17 @@ def test_table_1_stands_only_beside_the_runs_that_it_covers(block, lower, upper)
     assert (row["lower_growth"], row["upper_growth"]) == (lower, upper)
 
 
+@pytest.mark.parametrize("dim", [2, 3])
+def test_rows_off_the_line_repeat_because_no_clock_ends_their_solves(dim):
+    block = {"family": "walk", "n": 14, "dim": dim, "D": 2}
+    rows = evaluated(block)
+    assert rows == evaluated(block)
+    for row in rows:
+        assert row["stopped_by"] in ("gap", "proof")
+        assert row["ratio_low"] <= row["ratio_high"]
+        assert dim > 2 or row["ratio_high"] <= row["ratio_low"] / 0.95
+
+
 def test_the_proven_bound_includes_the_additive_constant(tmp_path):
     save(Instance([0, 30], [0.5], m_s=1), tmp_path / "apart.json")
     (row,) = evaluated({"file": str(tmp_path / "apart.json"), "algorithms": "ums", "delta": 0})

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from msp_opt.analysis.ratio import quotient
 from msp_opt.analysis.search.arena import Arena, Trail
 from msp_opt.errors import InputError
 from msp_opt.model.instance import Instance
+from msp_opt.model.metric import norms
+from msp_opt.model.solution import Solution
 from msp_opt.offline.budget import Budget
 from msp_opt.offline.solve import solve
 from msp_opt.online.record import Run
@@ -37,7 +40,7 @@ class Judge:
         self.best: tuple[float, Trail] | None = None
 
     def warm_up(self) -> None:
-        """Check the arguments, and have everything compiled."""
+        """Check the arguments, and have everything loaded."""
         zigzag = np.resize([[1, 2, 3], [-3, 0, -1], [2, -1, 0]], (8, self.arena.dim))
         self._measure(self.arena.instance(self.arena.fitted(zigzag * self.arena.stride)))
 
@@ -57,11 +60,27 @@ class Judge:
         result = run(instance, **self.online)
         if self.claim is not None:
             return self._tightness(result, audit_steps(result, self.claim))
-        # Off the line the solver's first schedule stands for the optimum, so scores err low.
-        seconds, gap = max(1e-3, self.budget.seconds_left()), 0 if instance.dim == 1 else 1
-        offline = solve(instance, time_limit=seconds, gap=gap).exact.cost
+        offline = self._offline_cost(instance)
         # Against an optimum of 0, any cost is a mere additive constant.
         return quotient(result.exact_cost.total, offline) if offline else -math.inf
+
+    def _offline_cost(self, instance: Instance) -> Fraction:
+        """The optimum on one axis. Off it that takes too long, and a score errs low."""
+        if on_one_axis(instance):
+            return self._solved(instance).exact.cost
+        # Each server takes the requests that it would in the classical problem.
+        visits = self._solved(instance, problem="k-server").positions
+        owners = norms(visits - instance.requests[:, np.newaxis], instance.metric).argmin(axis=1)
+        start, requests = instance.exact.start[:1], instance.exact.requests
+        shares = (
+            instance.replace(start=start, requests=requests[owners == server], m_c=None)
+            for server in np.unique(owners)
+        )
+        shared_out = sum((self._solved(share).exact.cost for share in shares), Fraction(0))
+        return min(shared_out, self._solved(instance, gap=1).exact.cost)
+
+    def _solved(self, instance: Instance, **options: Any) -> Solution:
+        return solve(instance, time_limit=max(1e-3, self.budget.seconds_left()), **options)
 
     def _tightness(self, result: Run, claim: Claim) -> float:
         """Above 0 the depth of a violation. Below, minus the least slack per unit of cost."""
@@ -75,3 +94,7 @@ class Judge:
         slack, cost = claim.slack[1:], result.step_costs
         telling = ~np.isnan(slack) & (cost > float(self.arena.pitch) / 10)
         return -float((slack[telling] / cost[telling]).min(initial=math.inf))
+
+
+def on_one_axis(instance: Instance) -> bool:
+    return not instance.requests[:, 1:].any()

@@ -1,7 +1,6 @@
 """A search from start to end: improve, shrink, prove, repeat the pattern."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from typing import Literal
 
@@ -12,10 +11,11 @@ from msp_opt.analysis.ratio import Ratio
 from msp_opt.analysis.search.annealing import annealing, shrunk
 from msp_opt.analysis.search.arena import Arena, Trail
 from msp_opt.analysis.search.finding import Finding, Repetition, SearchStop
-from msp_opt.analysis.search.judge import Judge
+from msp_opt.analysis.search.judge import Judge, on_one_axis
 from msp_opt.analysis.search.starts import starting_trails
 from msp_opt.errors import InputError
 from msp_opt.families.parameters import whole
+from msp_opt.jit import clock
 from msp_opt.model import limits
 from msp_opt.model.instance import Instance
 from msp_opt.model.numbers import Number
@@ -33,8 +33,8 @@ _COPIES = (2, 8)
 _IMPROVING, _SHRINKING = 0.75, 0.9
 # The share of the score that may be given up for a shorter and rounder instance.
 _SHRINKING_LOSS = 0.01
-# Off the line `ratio.low` rests on the schedule alone, and a tighter bound would take long.
-_GAP_OFF_THE_LINE = 0.1
+# A gap and the most seconds for it. `ratio.low` rests on the schedule, so a loose bound will do.
+_OFF_AXIS_RESULT, _OFF_AXIS_COPIES = (0.1, 30), (0.5, 5)
 # Even after the time limit or Ctrl-C, the proof gets this long, or as long as an evaluation.
 _GRACE_SECONDS = 1
 
@@ -118,16 +118,16 @@ def _arena(
 def _affordable(arena: Arena, seconds: float) -> int:
     """Under half of what one core of an ordinary machine gets through."""
     servers = min(arena.k + 2, 5 + arena.k / 12)
-    each = 1.2e-4 * (arena.n + 20) * servers * (1 if arena.dim == 1 else 1 + arena.dim)
+    each = 1.2e-4 * (arena.n + 20) * servers * (1 if arena.dim == 1 else 2 + arena.dim / 8)
     return max(1, int(seconds / each))
 
 
 class _Search:
     def __init__(self, judge: Judge, seconds: float) -> None:
-        # The first call compiles. That takes seconds once and none later, so the clock skips it.
+        # The first call loads the solver. The clock skips that, so that short searches repeat too.
         judge.warm_up()
         self._judge, self._arena, self._budget = judge, judge.arena, judge.budget
-        self._budget.seconds, self._budget.began = seconds, time.monotonic()
+        self._budget.seconds, self._budget.began = seconds, clock()
         self._cut_short = False
         self._seconds_each = 0.0
 
@@ -139,9 +139,9 @@ class _Search:
         least = math.ulp(0) if violated else score - _SHRINKING_LOSS * abs(score)
         trail = shrunk(self._arena, trail, least, lambda t: self._scored(t, most, _SHRINKING))
 
-        instance, began = self._arena.instance(trail), time.monotonic()
+        instance, began = self._arena.instance(trail), clock()
         result = run(instance, **judge.online)
-        seconds_a_step = (time.monotonic() - began) / instance.n
+        seconds_a_step = (clock() - began) / instance.n
         optimum = self._proven(instance, solves_to_come=2 * len(_COPIES))
         claim = None if judge.claim is None else audit_steps(result, judge.claim, optimum)
         repetitions = tuple(self._repetitions(trail, seconds_a_step))
@@ -165,12 +165,12 @@ class _Search:
         if judge.evaluations >= most:
             return None
         # There must be time for this evaluation, and for proving the result.
-        late = time.monotonic() + 2 * self._seconds_each > budget.began + share * budget.seconds
+        late = clock() + 2 * self._seconds_each > budget.began + share * budget.seconds
         if judge.best and (late or budget.interrupted):
             self._cut_short = True
             return None
         score = judge.score(trail)
-        self._seconds_each = (time.monotonic() - budget.began) / judge.evaluations
+        self._seconds_each = (clock() - budget.began) / judge.evaluations
         return score
 
     def _repetitions(self, trail: Trail, seconds_a_step: float) -> Iterator[Repetition]:
@@ -188,7 +188,10 @@ class _Search:
 
     def _proven(self, instance: Instance, solves_to_come: int, rough: bool = False) -> Solution:
         seconds = self._budget.seconds_left() / (2 if solves_to_come else 1)
-        gap = 0 if instance.dim == 1 else 1 if rough else _GAP_OFF_THE_LINE
+        gap = 0.0
+        if not on_one_axis(instance):
+            gap, most_seconds = _OFF_AXIS_COPIES if rough else _OFF_AXIS_RESULT
+            seconds = min(seconds, most_seconds)
         optimum = solve(
             instance, time_limit=max(_GRACE_SECONDS, self._seconds_each, seconds), gap=gap
         )

@@ -10,12 +10,19 @@ from msp_opt.analysis.search.arena import Arena, Trail
 from msp_opt.errors import InputError
 from msp_opt.families.generate import generate
 
+_CYCLES = 30
+
 
 def starting_trails(
     arena: Arena, opponent: Mapping[str, Any], rng: np.random.Generator
 ) -> Iterator[Trail]:
     """The kinds take turns, so that even a short search tries each."""
-    kinds = _shapes(arena), _constructions(arena, opponent), _workloads(arena, rng)
+    kinds = (
+        _shapes(arena),
+        _constructions(arena, opponent),
+        _cycles(arena, rng),
+        _workloads(arena, rng),
+    )
     for trails in itertools.zip_longest(*kinds):
         yield from (trail for trail in trails if trail is not None)
 
@@ -33,6 +40,15 @@ def _shapes(arena: Arena) -> Iterator[Trail]:
         yield arena.on_first_axis(np.where(t < out, 0, stride * (t + 1)))
         yield arena.on_first_axis(np.where(t < out, 0, stride * out))
         yield arena.on_first_axis(stride * np.abs((t + 1 + out) % (2 * out or 1) - out))
+
+
+def _cycles(arena: Arena, rng: np.random.Generator) -> Iterator[Trail]:
+    """Short rounds of k places, which the optimum covers once, or of one place more."""
+    for turn in range(_CYCLES):
+        width = rng.choice([arena.stride, arena.hop]) / 2
+        places = np.rint(rng.uniform(-width, width, arena.k + (turn % 3 == 2)))
+        visits = np.append(places, rng.choice(places, rng.integers(3)))
+        yield arena.on_first_axis(np.resize(rng.permutation(visits), arena.n))
 
 
 def _constructions(arena: Arena, opponent: Mapping[str, Any]) -> Iterator[Trail]:

@@ -18,7 +18,6 @@ from msp_opt.online.runner import run
 ADAPTIVE = ("cruel", "search")
 _WITH_A_COLUMN = ("k", "n", "dim", "m_s", "m_c", "D", "x")
 _SEARCH_EVALUATIONS = 500
-_GAP_OFF_THE_LINE = 0.05
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,9 @@ def _instance(case: Case) -> tuple[Instance, Row]:
 
 def _limits(case: Case, instance: Instance) -> dict[str, Any]:
     """By default no clock stops a solve, or its row would depend on the machine and its load."""
-    return {"time_limit": 0, "gap": 0 if instance.dim == 1 else _GAP_OFF_THE_LINE, **case.limits}
+    # Beyond the plane no gap is sure to be reached, and 1 takes the first schedule and bound.
+    gap = {1: 0, 2: 0.05}.get(instance.dim, 1)
+    return {"time_limit": 0, "gap": gap, **case.limits}
 
 
 def _error_cell(error: Exception, case: Case) -> Row:

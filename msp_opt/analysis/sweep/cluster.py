@@ -22,7 +22,9 @@ class DaskCluster:
         try:
             import distributed
         except ImportError:
-            raise InputError('--scheduler needs Dask: pip install "msp-opt[dask]"') from None
+            raise InputError(
+                '--scheduler needs Dask: pip install ".[dask]" in the checkout'
+            ) from None
         self._dask: Any = distributed
         self._address = address
         try:

@@ -104,7 +104,7 @@ def _ctrl_c_ignored() -> Iterator[None]:
 
 
 def _work(pipe: Connection) -> None:
-    # Ctrl-C is the parent's to handle. Off the main thread, no solve can take it for a stop.
+    # Ctrl-C is the parent's to handle, and the main thread only waits for the parent's end.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stdout = sys.stderr
     threading.Thread(target=_serve, args=(pipe,), daemon=True).start()

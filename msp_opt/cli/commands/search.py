@@ -5,34 +5,31 @@ import typer
 
 from msp_opt.cli.counting import counting
 from msp_opt.cli.input_options import parse_number, parse_speed
+from msp_opt.cli.option_groups import option
 from msp_opt.cli.output import INTERRUPTED, JsonFlag, show
 from msp_opt.cli.run_options import RULE_HELP, prints_to_stderr, runs_online
-
-
-def _option(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help)
 
 
 @runs_online
 def search(
     online: dict[str, Any],
-    algorithm: Annotated[str, _option("--algorithm", "A", RULE_HELP)] = "ums",
-    k: Annotated[int, _option("--k", "K", "The number of servers.")] = 2,
-    n: Annotated[int, _option("--n", "N", "The most requests.")] = 60,
-    D: Annotated[str, _option("--D", "X", "The cost of moving one unit.")] = "1",
-    m_s: Annotated[str, _option("--m-s", "X", "The offline speed limit; inf for none.")] = "1",
-    m_c: Annotated[str | None, _option("--m-c", "X", "The longest hop; by default 2 m_s.")] = None,
-    dim: Annotated[int, _option("--dim", "N", "The number of dimensions.")] = 1,
+    algorithm: Annotated[str, option("--algorithm", "A", RULE_HELP)] = "ums",
+    k: Annotated[int, option("--k", "K", "The number of servers.")] = 2,
+    n: Annotated[int, option("--n", "N", "The most requests.")] = 60,
+    D: Annotated[str, option("--D", "X", "The cost of moving one unit.")] = "1",
+    m_s: Annotated[str, option("--m-s", "X", "The offline speed limit; inf for none.")] = "1",
+    m_c: Annotated[str | None, option("--m-c", "X", "The longest hop; by default 2 m_s.")] = None,
+    dim: Annotated[int, option("--dim", "N", "The number of dimensions.")] = 1,
     claim: Annotated[
-        str | None, _option("--claim", "NAME", "Aim at this claim's least slack, not the ratio.")
+        str | None, option("--claim", "NAME", "Aim at this claim's least slack, not the ratio.")
     ] = None,
     evaluations: Annotated[
         int | None,
-        _option("--evaluations", "N", "How many instances to try; by default what fits the time."),
+        option("--evaluations", "N", "How many instances to try; by default what fits the time."),
     ] = None,
     time_limit: Annotated[
         float | None,
-        _option("--time-limit", "S", "Seconds, 0 for none; by default 30 without --evaluations."),
+        option("--time-limit", "S", "Seconds, 0 for none; by default 30 without --evaluations."),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the instance.")
