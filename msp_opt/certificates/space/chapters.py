@@ -21,7 +21,7 @@ from msp_opt.model.points import Indices
 from msp_opt.model.solution import Certificate
 
 # A tile takes 1 KiB. These many may be kept for all stages, and worked on in one.
-MAX_KEPT_TILES, MAX_STAGE_TILES = 2**20, 2**16
+MAX_KEPT_TILES, MAX_STAGE_TILES = 2**20, 2**15
 _MAX_CEILING = 2**60
 
 # Called at every stage with the tiles about to be held in memory, so that a solver can break off.
@@ -35,7 +35,6 @@ class Chapter:
     chart: Chart
     prices: Indices
     ceilings: list[int]
-    tolls: bool
 
 
 def lattice_bound(
@@ -49,7 +48,7 @@ def lattice_bound(
     for index, found in enumerate(chapters):
         chapter = read_chapter(instance, first, found, f"certificate.chapters[{index}]")
         lattice, regions = finest_regions(chapter, poll)
-        for patch in values_to_go(lattice, chapter.prices, regions, chapter.tolls):
+        for patch in values_to_go(lattice, chapter.prices, regions):
             poll(0)
             at_start = patch
         bound += max(Fraction(0), chapter_bound(chapter, lattice, at_start))
@@ -66,12 +65,9 @@ def read_chapter(instance: Instance, first: int, found: object, place: str) -> C
         raise CheckError(
             f"{place}.prices: found {len(prices)} numbers; {instance.n - first} requests are left"
         )
-    tolls = found.get("tolls")
-    if not isinstance(tolls, bool):
-        raise CheckError(f"{place}.tolls: found {describe(tolls)}; expected true or false")
     chart = read_chart(instance, range(first, first + len(prices)), found, place)
     whole_ceilings = chart.ticks(ceilings, -_MAX_CEILING, _MAX_CEILING).tolist()
-    return Chapter(chart, chart.ticks(prices, 0, MAX_TICKS), whole_ceilings, tolls)
+    return Chapter(chart, chart.ticks(prices, 0, MAX_TICKS), whole_ceilings)
 
 
 def chapter_bound(chapter: Chapter, lattice: Lattice, at_start: Patch) -> Fraction:
@@ -101,38 +97,32 @@ def finest_regions(chapter: Chapter, poll: Poll) -> tuple[Lattice, list[Region]]
 
 def finest_values(chapter: Chapter, poll: Poll) -> tuple[Lattice, list[Region], list[Patch]]:
     lattice, regions = finest_regions(chapter, poll)
-    return lattice, regions, kept_values(lattice, chapter.prices, regions, poll, chapter.tolls)
+    return lattice, regions, kept_values(lattice, chapter.prices, regions, poll)
 
 
 def kept_values(
-    lattice: Lattice, prices: Indices, regions: list[Region], poll: Poll, tolls: bool = False
+    lattice: Lattice, prices: Indices, regions: list[Region], poll: Poll
 ) -> list[Patch]:
     """All of `values_to_go`, from the start on."""
     tiles, kept = sum(len(region.keys) + 1 for region in regions), []
     poll(tiles)
     check_size(tiles, MAX_KEPT_TILES)
-    for patch in values_to_go(lattice, prices, regions, tolls):
+    for patch in values_to_go(lattice, prices, regions):
         poll(tiles)
         kept.append(patch)
     return kept[::-1]
 
 
-def values_to_go(
-    lattice: Lattice, prices: Indices, regions: list[Region], tolls: bool
-) -> Iterator[Patch]:
+def values_to_go(lattice: Lattice, prices: Indices, regions: list[Region]) -> Iterator[Patch]:
     """From the last stage back to the start: the least that one server has yet to pay."""
     check_size(max(len(region.keys) for region in regions), MAX_STAGE_TILES)
     offers, keys = lattice.chart.offers(prices), regions[-1].keys
-    bound = guide = Patch(keys, np.zeros((len(keys), SIDE**2), dtype=np.int32), 0)
+    bound = Patch(keys, np.zeros((len(keys), SIDE**2), dtype=np.int32), 0)
     yield bound
     for stage in range(len(offers), 0, -1):
         allowed, keys = regions[stage].serving, regions[stage - 1].keys
-        if tolls:
-            # Tolls from the bound's own slopes would amplify its ripples from stage to stage.
-            served = lattice.serve(guide, allowed, offers[stage - 1])
-            guide = lattice.move(served, keys, lattice.thin_ring)
         served = lattice.serve(bound, allowed, offers[stage - 1])
-        bound = lattice.move(served, keys, lattice.ring, guide if tolls else None)
+        bound = lattice.move(served, keys)
         yield bound
 
 
@@ -155,7 +145,7 @@ def survivors(
     for stage, ahead in enumerate(to_go):
         poll(0)
         if stage:
-            moved = lattice.move(here, ahead.keys, lattice.ring)
+            moved = lattice.move(here, ahead.keys)
             here = lattice.serve(moved, regions[stage].serving, offers[stage - 1])
         either, serving = (lattice.alive(patch, ahead, 0, onto).ravel() for patch in here)
         # A spare tile does no harm, and saves treating a region without any.

@@ -18,15 +18,15 @@ TICKS = 1024
 # Rounding all points down to ticks changes a request's distance by less than this.
 SNAP = 2
 MAX_TICKS = 2**40
-MAX_LEVELS = 10
+MAX_LEVELS, MAX_STRIDE = 10, 2**16
 
 
 @dataclass(frozen=True)
 class Chart:
     """Every server stays between 0 and `extent`. Every `stride` steps make one stage.
 
-    Level j is the lattice whose cells are `TICKS * 2**j` ticks wide. `speed` is in ticks a
-    stage, and `start` is None if the servers may begin anywhere.
+    Level j is the lattice whose cells are `TICKS * 2**j` ticks wide. `step_speed` is in ticks a
+    step, and `start` is None if the servers may begin anywhere.
     """
 
     metric: Metric
@@ -34,7 +34,7 @@ class Chart:
     tick: Fraction
     levels: int
     stride: int
-    speed: Fraction
+    step_speed: Fraction
     extent: tuple[int, int]
     start: Indices | None
     requests: Indices
@@ -45,14 +45,22 @@ class Chart:
         steps = np.arange(1, len(self.requests) + 1)
         return np.maximum(1, (steps + self.stride // 2) // self.stride)
 
-    def offers(self, prices: Indices) -> list[Indices]:
-        """For each stage the rows (x, y, price) of its requests.
+    @cached_property
+    def speed(self) -> Fraction:
+        """In ticks a stage. A limit that no move can reach, even when rounded, is as good as none."""
+        return min(
+            self.step_speed * self.stride, Fraction(sum(self.extent) + (3 * TICKS << self.levels))
+        )
 
-        A price is raised by how far a server can move between the request and the stage's end.
-        """
-        apart = np.abs(self.stages * self.stride - np.arange(1, len(prices) + 1))
-        raised = prices + apart * math.ceil(self.speed / self.stride)
-        rows = np.column_stack([self.requests, raised])
+    @cached_property
+    def leeway(self) -> Indices:
+        """How far a server can move between each request and the end of its stage."""
+        apart = np.abs(self.stages * self.stride - np.arange(1, len(self.requests) + 1))
+        return np.asarray(np.minimum(apart * math.ceil(self.step_speed), sum(self.extent)))
+
+    def offers(self, prices: Indices) -> list[Indices]:
+        """For each stage the rows (x, y, price + leeway) of its requests."""
+        rows = np.column_stack([self.requests, prices + self.leeway])
         return np.split(rows, np.flatnonzero(np.diff(self.stages)) + 1)
 
     def ticks(self, numbers: Points, least: int, most: int) -> Indices:
@@ -75,7 +83,7 @@ def read_chart(instance: Instance, steps: range, layout: dict[str, object], plac
     if pitch <= 0:
         raise CheckError(f"{place}.pitch: found 0 or less; expected a number above 0")
     levels = _read_count(layout, "levels", MAX_LEVELS, place)
-    stride = _read_count(layout, "stride", len(steps), place)
+    stride = _read_count(layout, "stride", min(len(steps), MAX_STRIDE), place)
 
     servers = 0 if steps.start else instance.k
     points = np.vstack([data.start.units[:servers], data.requests.units[steps.start : steps.stop]])
@@ -91,16 +99,15 @@ def read_chart(instance: Instance, steps: range, layout: dict[str, object], plac
     low, high = ticks.min(axis=0), ticks.max(axis=0)
     speed = Fraction(MAX_TICKS * 4)
     if data.m_s is not None:
-        speed = min(speed, data.m_s * stride / tick)
+        speed = min(speed, data.m_s / tick)
     if servers:
-        reach = math.ceil(speed * (len(steps) // stride + 1))
+        reach = min(math.ceil(speed * len(steps)), 2 * MAX_TICKS)
         low = np.maximum(low, ticks[:servers].min(axis=0) - reach)
         high = np.minimum(high, ticks[:servers].max(axis=0) + reach)
     # The first point is a node of every level.
     coarsest = TICKS << (levels - 1)
     low = low // coarsest * coarsest
     rows, columns = (high - low).tolist()
-    speed = min(speed, Fraction(rows + columns + 5 * coarsest))
     ticks -= low
     start, requests = ticks[:servers] if servers else None, ticks[servers:]
     return Chart(

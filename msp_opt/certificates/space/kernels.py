@@ -20,11 +20,6 @@ SIDE = 16
 # Lowering a value is always safe, so values stop here, and a sum of three cannot wrap.
 CEILING = 2**29
 NEVER = 2**62
-# A toll is counted in 1/TOLL_PARTS, and the length that it is charged on in TOLL_PARTS ticks.
-TOLL_PARTS = 8
-MAX_TOLL = 2**16
-# A toll that is too high loses more than one that is too low.
-_TOLL_SHARE = 0.9
 
 
 @inlined
@@ -129,17 +124,6 @@ def _slide(best: Values, block: Values, shifts: Values, costs: Values) -> None:
             best[i] = min(best[i], min(first, second))
 
 
-@kernel
-def _slide_with_tolls(
-    best: Values, block: Values, shifts: Values, costs: Values, excess: Values, tolls: Values
-) -> None:
-    for s in range(len(costs)):
-        shifted, cost, over = block[shifts[s] :], costs[s], excess[s]
-        toll = tolls[0 if over > 0 else 1]
-        for i in range(len(best)):
-            best[i] = min(best[i], np.int32(shifted[i] + cost + toll[i] * over))
-
-
 @inlined
 def _lower_tile(tile: Values, best: Values, width: int) -> None:
     for node in range(len(tile)):
@@ -155,14 +139,12 @@ def take_steps(
     groups: Indices,
     steps: Values,
     span: int,
-    tolls: Values,
     scratch: Values,
 ) -> None:
     """Lower each node of `out` to the least of a step's cost plus `values` at its other end.
 
-    A group is (x, y, first, last): those columns of `steps`, each (down, right, cost, excess), lead
-    to (x + down, y + right), where down and right are below `span`. Unless `tolls` is empty, a
-    step also pays toll × excess: the node's low toll on a surplus, its high one on a deficit.
+    A group is (x, y, first, last): those columns of `steps`, each (down, right, cost), lead
+    to (x + down, y + right), where down and right are below `span`.
     """
     size = SIDE + span - 1
     width = (size + 3) // 4 * 4
@@ -172,9 +154,6 @@ def take_steps(
         top, left = keys[t] // index.shape[1] * SIDE, keys[t] % index.shape[1] * SIDE
         for node in range(len(best)):
             best[node] = CEILING
-        for side in range(2 if len(tolls) else 0):
-            for node in range(SIDE * SIDE):
-                scratch[3 + side, node // SIDE * width + node % SIDE] = tolls[t, side, node]
         for g in range(len(groups)):
             if not _gather(
                 block, width, values, index, top + groups[g, 0], left + groups[g, 1], size
@@ -182,13 +161,7 @@ def take_steps(
                 continue
             for s in range(groups[g, 2], groups[g, 3]):
                 shifts[s - groups[g, 2]] = steps[0, s] * width + steps[1, s]
-            group = slice(groups[g, 2], groups[g, 3])
-            if len(tolls):
-                _slide_with_tolls(
-                    best, block, shifts, steps[2][group], steps[3][group], scratch[3:]
-                )
-            else:
-                _slide(best, block, shifts, steps[2][group])
+            _slide(best, block, shifts, steps[2][groups[g, 2] : groups[g, 3]])
         _lower_tile(out[t], best, width)
 
 
@@ -227,40 +200,6 @@ def spread_nodes(
                 count += values[s, node] < CEILING
             _slide(best, block, shifts, finite[:count])
         _lower_tile(out[t], best, 2 * SIDE)
-
-
-@kernel
-def set_tolls(
-    tolls: Values,
-    keys: Indices,
-    guide: Values,
-    index: Values,
-    cell: int,
-    D: float,
-    taxicab: bool,
-    scratch: Values,
-) -> None:
-    """At each node, the least and the greatest toll of the four cells that meet there.
-
-    Any toll for each cell is valid. The best is about what the guide's slope exceeds D by.
-    """
-    size = SIDE + 2
-    block, cells = scratch[0], scratch[1]
-    for t in range(len(keys)):
-        top, left = keys[t] // index.shape[1] * SIDE, keys[t] % index.shape[1] * SIDE
-        _gather(block, size, guide, index, top - 1, left - 1, size)
-        right, below, beyond = block[1:], block[size:], block[size + 1 :]
-        for c in range(size * (size - 1)):
-            rising, falling = float(beyond[c] - block[c]), float(below[c] - right[c])
-            slope = math.sqrt((rising * rising + falling * falling) / 2)
-            slope = (abs(rising) + abs(falling)) / 2 if taxicab else slope
-            toll = min(max(slope / cell - D, 0.0) * TOLL_PARTS * _TOLL_SHARE, MAX_TOLL)
-            known = max(block[c], right[c], below[c], beyond[c]) < CEILING // 2
-            cells[c] = int(toll) if known else 0
-        for node in range(SIDE * SIDE):
-            c = node // SIDE * size + node % SIDE
-            around = cells[c], cells[c + 1], cells[c + size], cells[c + size + 1]
-            tolls[t, 0, node], tolls[t, 1, node] = min(around), max(around)
 
 
 @kernel

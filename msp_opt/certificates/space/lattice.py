@@ -20,7 +20,6 @@ from msp_opt.model.points import Indices
 MAX_GRID, MAX_STEPS = 2**20, 2**21
 # Up to this many short steps are taken one by one.
 _FEW_STEPS = 400
-_NO_TOLLS = np.zeros((0, 2, SIDE**2), dtype=np.int32)
 
 
 class Patch(NamedTuple):
@@ -63,11 +62,11 @@ class Lattice:
                 f"{max(radii):,} cells, is too large to check"
             )
         self.steps = steps = Steps(radii, self.cell, chart.speed, chart.D, self.taxicab)
-        self.ring, self.thin_ring = steps.grouped(steps.ring), steps.grouped(steps.thin_ring)
+        self._ring = steps.grouped(steps.ring)
         self.short_costs = steps.table(steps.short)
         self._short = steps.grouped(steps.short) if steps.short.sum() <= _FEW_STEPS else None
         self._index = np.full(self.grid, -1, dtype=np.int32)
-        self._scratch = np.zeros((5, (2 * SIDE + 1) ** 2), dtype=np.int32)
+        self._scratch = np.zeros((4, (2 * SIDE + 1) ** 2), dtype=np.int32)
 
     def everywhere(self) -> Region:
         count = math.prod(self.grid)
@@ -89,24 +88,21 @@ class Lattice:
         base = patch.base + drop
         return Served(Patch(patch.keys, either, base), Patch(keys, serving, base))
 
-    def move(
-        self, source: Served, keys: Indices, ring: Grouped, guide: Patch | None = None
-    ) -> Patch:
+    def move(self, source: Served, keys: Indices) -> Patch:
         """The function one move away from `source`, on the tiles `keys`.
 
         A path may rest or run at full speed, and next to a service it may also make a short move.
-        Tolls from the slopes of `guide` take back most of what the ring's outer steps gain.
         """
         out = np.full((len(keys), SIDE**2), CEILING, dtype=np.int32)
         either, serving = source
-        self._take(out, keys, either, ring, _NO_TOLLS if guide is None else self._tolls(guide))
+        self._take(out, keys, either, self._ring)
         if self._short is None:
             width, costs = self.grid[1], self.short_costs
             kernels.spread_nodes(
                 out, keys, serving.values, serving.keys, width, costs, self._scratch
             )
         else:
-            self._take(out, keys, serving, self._short, _NO_TOLLS)
+            self._take(out, keys, serving, self._short)
         least = int(out.min())
         out -= least
         return Patch(keys, np.minimum(out, CEILING, out=out), either.base + least)
@@ -138,6 +134,7 @@ class Lattice:
                     paid = cost - base + (mean - value if tilted else 0)
                     values[tile, node] = min(int(values[tile, node]), paid)
         used = (values < CEILING).any(axis=1)
+        used[0] |= not used.any()
         patch = Patch(to_go.keys[used], values[used], base)
         return Served(patch, patch)
 
@@ -154,23 +151,11 @@ class Lattice:
                 corners.append((found[0] if found else None, node, weight, value))
         return corners
 
-    def _take(
-        self, out: Values, keys: Indices, source: Patch, steps: Grouped, tolls: Values
-    ) -> None:
+    def _take(self, out: Values, keys: Indices, source: Patch, steps: Grouped) -> None:
         places = self._index.ravel()
         places[source.keys] = np.arange(len(source.keys))
-        kernels.take_steps(out, keys, source.values, self._index, *steps, tolls, self._scratch)
+        kernels.take_steps(out, keys, source.values, self._index, *steps, self._scratch)
         places[source.keys] = -1
-
-    def _tolls(self, guide: Patch) -> Values:
-        tolls = np.empty((len(guide.keys), 2, SIDE**2), dtype=np.int32)
-        places, D = self._index.ravel(), float(self.chart.D)
-        places[guide.keys] = np.arange(len(guide.keys))
-        kernels.set_tolls(
-            tolls, guide.keys, guide.values, self._index, self.cell, D, self.taxicab, self._scratch
-        )
-        places[guide.keys] = -1
-        return tolls
 
 
 def joined(here: Patch, to_go: Patch) -> Values:

@@ -59,7 +59,7 @@ class Outlook:
         offer = np.append(self._chart.requests[depth], _FORCED)[np.newaxis]
         for front in fronts:
             paid = self._cropped(front.paid, depth, front.least + spare)
-            moved = lattice.move(paid, self._near(paid.either, depth + 1), lattice.ring)
+            moved = lattice.move(paid, self._near(paid.either, depth + 1))
             nothing = Patch(moved.keys[:0], moved.values[:0], moved.base)
             idle.append(self._front(Served(moved, nothing), depth + 1))
             served = lattice.serve(moved, np.ones(len(moved.keys), dtype=np.bool_), offer).serving

@@ -6,14 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msp_opt.certificates.space.kernels import (
-    CEILING,
-    SIDE,
-    TOLL_PARTS,
-    Flags,
-    Values,
-    step_lengths,
-)
+from msp_opt.certificates.space.kernels import CEILING, SIDE, Flags, Values, step_lengths
 from msp_opt.model.points import Indices
 
 _D_PARTS = 2**12
@@ -32,7 +25,7 @@ class Steps:
 
     A move lies in a cell of the lattice of steps, and is rounded to one of its corners. `short`
     holds the corners of the cells inside the speed limit, and `ring` those of the cells that the
-    limit cuts. `thin_ring` is the part of the ring within half a cell of the limit.
+    limit cuts.
     """
 
     def __init__(
@@ -44,7 +37,6 @@ class Steps:
         weight = math.floor(min(D, Fraction(2**20)) * _D_PARTS)
         costs = np.minimum(lengths, CEILING) * weight // _D_PARTS
         self.costs: Values = np.minimum(costs, CEILING).astype(np.int32)
-        self._excess = (lengths - math.ceil(speed)) // TOLL_PARTS
 
         power = 1 if taxicab else 2
         # How near each row and each column of cells comes to the step 0.
@@ -53,18 +45,17 @@ class Steps:
         inside = np.add.outer((down + 1) ** power, (right + 1) ** power) < limit
         touched = np.add.outer(down**power, right**power) < limit
         self.short, self.ring = _corners(inside), _corners(touched & ~inside)
-        self.thin_ring = self.ring & (np.abs(self._excess) * TOLL_PARTS <= cell // 2)
 
     def grouped(self, chosen: Flags) -> Grouped:
         """The chosen steps, and resting."""
         places = np.vstack([np.argwhere(chosen) - self.radii, [0, 0]])
-        costs, excess = np.append(self.costs[chosen], 0), np.append(self._excess[chosen], 0)
+        costs = np.append(self.costs[chosen], 0)
         span = min(SIDE, int(np.ptp(places, axis=0).max()) + 1)
         within = (places - places.min(axis=0)) % span
         corners, group = np.unique(places - within, axis=0, return_inverse=True)
         sizes = np.bincount(group.ravel())
         groups = np.column_stack([corners, np.cumsum(sizes) - sizes, np.cumsum(sizes)])
-        steps = np.column_stack([within, costs, excess])[np.argsort(group.ravel(), kind="stable")]
+        steps = np.column_stack([within, costs])[np.argsort(group.ravel(), kind="stable")]
         return Grouped(np.ascontiguousarray(groups), np.ascontiguousarray(steps.T, np.int32), span)
 
     def table(self, chosen: Flags) -> Values:

@@ -1,12 +1,12 @@
 """Branch and bound over which server answers each request, in the order of time."""
 
-import time
 from fractions import Fraction
 
 import numpy as np
 
-from msp_opt.certificates.space.branches import LEAF, SPLIT, Case, Cases, branch_bound
+from msp_opt.certificates.space.branches import LEAF, MAX_DEPTH, MAX_SERVERS, SPLIT, Case, Cases, branch_bound
 from msp_opt.errors import CheckError
+from msp_opt.jit import clock
 from msp_opt.model.numbers import round_down
 from msp_opt.model.points import Points
 from msp_opt.model.solution import Certificate
@@ -17,23 +17,35 @@ _MOST_COORDINATES = 2_000_000
 _BYTES_A_COORDINATE = 200
 
 
-def close(record: Record, chapter: Certificate | None, most_cases: float) -> None:
-    """Try to prove the best schedule optimal, or within the gap, in this many cases."""
+class _TooManyCasesError(Exception):
+    pass
+
+
+def can_branch(record: Record) -> bool:
+    return record.scene.n <= MAX_DEPTH and record.scene.k <= MAX_SERVERS
+
+
+def close(record: Record, chapter: Certificate | None, most_cases: float, seconds: float) -> bool:
+    """Try to prove the best schedule optimal, or within the gap. True if more cases may do it."""
     try:
-        search = _Search(record, chapter, most_cases)
-        certificate = search.certificate()
+        certificate = _Search(record, chapter, most_cases, seconds).certificate()
         record.accept(certificate, branch_bound(record.scene.instance, certificate, record.poll))
+    except _TooManyCasesError:
+        return True
     except (OutOfRoomError, CheckError):
-        return
+        pass
+    return False
 
 
 class _Search:
-    def __init__(self, record: Record, chapter: Certificate | None, most_cases: float) -> None:
+    def __init__(
+        self, record: Record, chapter: Certificate | None, most_cases: float, seconds: float
+    ) -> None:
         self._record, self._chapter, self._cases_left = record, chapter, most_cases
         scene, budget = record.scene, record.budget
         self._room = min(_MOST_COORDINATES, budget.memory_bytes / 4 / _BYTES_A_COORDINATE)
         # The checker will walk the same tree again, if without the cone programmes.
-        self._deadline = time.monotonic() + budget.seconds_left() * (0.55 if chapter else 0.8)
+        self._deadline = clock() + min(seconds, budget.seconds_left() * (0.55 if chapter else 0.8))
         self._cases = Cases(scene.instance, self._head(), record.poll)
         self._pulls: dict[tuple[int, tuple[int, ...]], Points] = {}
         # A lattice that sees all of the instance bounds a case better than its tours so far do.
@@ -53,14 +65,16 @@ class _Search:
 
     def _target(self) -> float:
         record = self._record
-        aim = record.goal * (1 + 1e-7) if record.budget.gap > 1e-6 else record.cost * (1 - 1e-8)
-        return min(aim, record.cost) * record.scene.unit
+        aim = record.cost * (1 - record.budget.gap) * (1 + 1e-6)
+        return min(aim, record.cost * (1 - 1e-8)) * record.scene.unit
 
     def _explore(self, case: Case) -> str:
         """The case's part of the tree."""
         self._cases_left -= 1
         self._record.poll()
-        if self._cases_left < 0 or self._room < 0 or time.monotonic() > self._deadline:
+        if self._cases_left < 0 or clock() > self._deadline:
+            raise _TooManyCasesError
+        if self._room < 0:
             raise OutOfRoomError
         self._room -= 0.1
         if self._is_settled(case):

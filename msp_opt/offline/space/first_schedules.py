@@ -20,7 +20,7 @@ def chase_requests(record: Record) -> None:
     for patience in _PATIENCES:
         positions, here, regret = scene.resting(), scene.start.copy(), np.zeros(scene.k)
         for first in range(0, scene.n, batch):
-            if record.finished():
+            if record.budget.exhausted():
                 return
             part = slice(first, first + batch)
             pace = scene.speed, 1 / scene.D, patience

@@ -6,16 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from msp_opt.certificates.space.chart import MAX_LEVELS
+from msp_opt.certificates.space.chart import MAX_LEVELS, MAX_STRIDE
 from msp_opt.certificates.space.kernels import SIDE
 from msp_opt.model.numbers import round_up
 from msp_opt.model.points import Floats, Points
-from msp_opt.model.solution import Certificate
 from msp_opt.offline.space.scene import Scene, principal_axes
 
 _AXIS_DIGITS = 9
-# Steps are merged into stages until a server can cross this many cells in one.
-_CELLS_A_STAGE = 4
 # A level with fewer tiles than this is too cheap to be worth pruning from a coarser one.
 _FEW_TILES = 48
 # What a stage costs with no tile, and a step on a tile, in seconds on a typical machine.
@@ -33,9 +30,11 @@ class Layout:
     steps: range
     axes: Points
     sides: Floats
+    price: float
 
     @classmethod
-    def of(cls, scene: Scene, steps: range) -> "Layout":
+    def of(cls, scene: Scene, steps: range, price: float) -> "Layout":
+        """`price` is what a request typically costs."""
         points = scene.points(steps)
         axes = _axes(points, scene)
         flat = points @ axes.floats().T
@@ -44,7 +43,7 @@ class Layout:
             sides = np.minimum(
                 sides, np.ptp(flat[: scene.k], axis=0) + 2 * scene.speed * len(steps)
             )
-        return cls(scene, steps, axes, sides)
+        return cls(scene, steps, axes, sides, price)
 
     def pitch_near(self, length: float) -> Fraction:
         """A power of two times m_s, since a whole number of cells a move suits the ring best."""
@@ -59,8 +58,10 @@ class Layout:
         return float(pitch / Fraction(self.scene.unit))
 
     def stride(self, pitch: Fraction) -> int:
-        wanted = _CELLS_A_STAGE * self.length(pitch) / self.scene.speed
-        return max(1, round(min(wanted, len(self.steps) // 8)))
+        """Merging steps blurs each request by a few moves, but makes a move span more cells."""
+        steps_a_cell, speed = self.length(pitch) / self.scene.speed, self.scene.speed
+        wanted = max(2 * steps_a_cell, min(4 * steps_a_cell, self.price / speed / 3))
+        return max(1, round(min(wanted, len(self.steps) // 8, MAX_STRIDE)))
 
     def tiles(self, pitch: Fraction) -> int:
         return math.prod(int(side / self.length(pitch) + 2) // SIDE + 1 for side in self.sides)
@@ -72,18 +73,15 @@ class Layout:
             pitch, move, levels = 2 * pitch, move / 2, levels + 1
         return levels
 
-    def seconds_a_pass(self, pitch: Fraction, price: float) -> float:
-        """Roughly what one pass over the whole of a lattice takes, at this typical price."""
+    def seconds_a_pass(self, pitch: Fraction) -> float:
+        """Roughly what one pass over the whole of a lattice takes."""
         cell, stride, tiles = self.length(pitch), self.stride(pitch), self.tiles(pitch)
         radius = self.scene.speed * stride / cell
         ring = 16 * radius if radius * cell < self.sides.sum() else 0
-        window = min(tiles * SIDE**2, 3 * (price / cell + 2) ** 2)
+        window = min(tiles * SIDE**2, 3 * (self.price / cell + 2) ** 2)
         short = window * min(tiles, (radius / 8 + 1) ** 2) * min(1, (radius / 12) ** 2)
         work = tiles * (ring + 40) + short + window * stride / 8
         return len(self.steps) / stride * (_SECONDS_A_STAGE + _SECONDS_A_STEP * work)
-
-    def document(self, pitch: Fraction, levels: int) -> Certificate:
-        return {"axes": self.axes, "pitch": pitch, "levels": levels, "stride": self.stride(pitch)}
 
 
 def _axes(points: Floats, scene: Scene) -> Points:

@@ -1,12 +1,12 @@
-"""Raising the price bound of a run of requests on one lattice after another."""
+"""Prices for a run of requests, and the part of a lattice on which they are tuned."""
 
 import math
-import time
 from fractions import Fraction
 
 import numpy as np
 
 from msp_opt.certificates.space.chapters import (
+    Chapter,
     chapter_bound,
     finest_values,
     kept_values,
@@ -16,175 +16,134 @@ from msp_opt.certificates.space.chapters import (
 )
 from msp_opt.certificates.space.chart import MAX_TICKS, SNAP, TICKS
 from msp_opt.certificates.space.kernels import SIDE, Flags
-from msp_opt.certificates.space.lattice import Patch, Region
+from msp_opt.certificates.space.lattice import Lattice, Patch, Region
 from msp_opt.model.points import Floats, Indices, Points
 from msp_opt.model.solution import Certificate
 from msp_opt.offline.space.layout import Layout
 from msp_opt.offline.space.record import Record
-from msp_opt.offline.space.tracing import node_points, run_costs, trace
+from msp_opt.offline.space.tracing import Tracer
 
-_SAMPLES, _MOMENTUM = 8, 0.7
+_SAMPLES, _MOST_SAMPLES = 8, 64
 # So small a lattice is used whole.
-_FEW_TILES = 24
+_FEW_TILES = 16
 
 
 class Pricing:
-    """Prices for the requests of a layout, and the part of a lattice on which they are tuned.
+    """One lattice, as the checker has just left it.
 
-    `radii` are the prices plus their leeway: how far from a request a server still wins.
-    `value` is what they reach on that part, and `bound` what `document` is proven to reach.
+    Prices are given as radii: how far from a request a server still wins, which is the price
+    plus its leeway. `bound` is what the checker made of `document`.
     """
 
-    def __init__(self, record: Record, layout: Layout, rng: np.random.Generator) -> None:
-        self.record, self.layout, self._rng = record, layout, rng
-        self.radii = self._shares()
-        self.value = 0.0
-        self.document: Certificate | None = None
-        self.bound = Fraction(0)
-        self.seconds_a_check = self.seconds_a_round = 0.0
-        self._paths = np.zeros(record.scene.k)
+    def __init__(self, record: Record, layout: Layout, document: Certificate) -> None:
+        self.record, self.layout, self.document = record, layout, document
+        self._chapter = read_chapter(record.scene.instance, layout.steps.start, document, "chapter")
+        self._lattice, self._regions, to_go = finest_values(self._chapter, record.poll)
+        self.bound = max(Fraction(0), chapter_bound(self._chapter, self._lattice, to_go[0]))
+        self.tick = layout.length(self._chapter.chart.tick)
+        self.least_radii = self._chapter.chart.leeway * self.tick
+        self.value, self.paths = self._valued(self._chapter.prices, to_go[0])
+        self._checked_values, self._tracer = to_go, Tracer(self._lattice)
 
-    def cost(self) -> float:
-        """What the best schedule pays in these steps."""
-        return float(self._shares(spread=False).sum())
+    def narrow(self, room: float) -> None:
+        """From now on, look only at the paths within `room` of the best, and the best schedule."""
+        lattice, to_go, self._checked_values = self._lattice, self._checked_values, []
+        if math.prod(lattice.grid) > _FEW_TILES:
+            ceilings = [int(ceiling) for ceiling in ((self.paths + room) / self.tick).tolist()]
+            chapter = Chapter(lattice.chart, self._chapter.prices, ceilings)
+            alive = survivors(chapter, lattice, self._regions, to_go, lattice, self.record.poll)
+            self._regions = _joined(alive, self._tiles_of_best_schedule(lattice))
 
-    def chapter(self, pitch: Fraction, room: float | None) -> Certificate:
-        """The prices as they stand, with ceilings `room` above the best paths, or with none."""
-        layout, unit = self.layout, self.record.scene.unit
-        stride, digits = layout.stride(pitch), 4 - math.floor(math.log10(pitch))
-        steps = np.arange(1, len(layout.steps) + 1)
-        apart = np.abs(np.maximum(1, (steps + stride // 2) // stride) * stride - steps)
-        prices = np.maximum(0, self.radii - apart * self.record.scene.speed)
-        # A server that rests pays nothing, so no best path is above 0.
-        ceilings = np.zeros_like(self._paths) if room is None else self._paths + room
-        return {
-            **layout.document(pitch, 1 if room is None else layout.levels(pitch)),
-            "tolls": False,
-            "prices": _decimals(prices * unit, digits),
-            "ceilings": _decimals(ceilings * unit, digits),
-        }
+    def evaluate(self, radii: Floats) -> tuple[float, Floats]:
+        """What the prices reach on this part of the lattice, and each server's share of that."""
+        prices = self._prices(radii)
+        return self._valued(prices, self._to_go(prices)[0])
 
-    def check(self, pitch: Fraction, room: float | None, go_on: bool = True) -> None:
-        """Have the prices checked at this pitch, and keep the part of the lattice that lies
-        within `room` of the best paths for the rounds to come."""
-        began, record = time.monotonic(), self.record
-        document = self.chapter(pitch, room)
-        chapter = read_chapter(record.scene.instance, self.layout.steps.start, document, "chapter")
-        lattice, regions, to_go = finest_values(chapter, record.poll)
-        bound = max(Fraction(0), chapter_bound(chapter, lattice, to_go[0]))
-        if self.document is None or bound > self.bound:
-            self.document, self.bound = document, bound
-        self.seconds_a_check = time.monotonic() - began
-        if not go_on:
-            return
-        self.pitch, self.lattice, self._regions = pitch, lattice, regions
-        self.tick, self._run_costs = self.layout.length(pitch) / TICKS, run_costs(lattice)
-        if room is not None and math.prod(lattice.grid) > _FEW_TILES:
-            alive = survivors(chapter, lattice, regions, to_go, lattice, record.poll)
-            self._regions = self._with_best_schedule(alive)
-        self._leeway = np.concatenate(lattice.chart.offers(0 * chapter.prices))[:, 2]
-        self._note(chapter.prices, to_go[0])
-
-    def ascend(self, rounds: int, first_step: float, last_step: float) -> None:
-        """Subgradient steps with momentum. The mean of the later prices is kept if it is better."""
-        began, radii = time.monotonic(), self.radii
-        drift, total, counted = np.zeros_like(radii), np.zeros_like(radii), 0
-        for done, step in enumerate(np.geomspace(first_step, last_step, rounds).tolist()):
-            slope = self._slope(radii, step / 2)
-            drift = _MOMENTUM * drift + (1 - _MOMENTUM) * slope
-            radii = radii + step * (_MOMENTUM * drift + (1 - _MOMENTUM) * slope)
-            radii = np.maximum(radii, self._leeway * self.tick)
-            if done >= 0.6 * (rounds - 1):
-                total, counted = total + radii, counted + 1
-        before = self.value, self._paths
-        prices = self._whole(total / counted)
-        self._note(prices, self._to_go(prices)[0])
-        if self.value > before[0]:
-            self.radii = total / counted
-        else:
-            self.value, self._paths = before
-        self.seconds_a_round = (time.monotonic() - began) / (rounds + 1)
-
-    def best_path(self, server: int, radii: Floats, noise: float) -> Floats:
-        """A nearly best path of one server for other prices, as its distances to the requests."""
-        prices, chart = self._whole(radii), self.lattice.chart
-        assert chart.start is not None
-        places, _ = self._trace(prices, self._to_go(prices), chart.start[[server]], noise)
-        return self.record.scene.lengths((places[:, 0] - chart.requests) * self.tick)
-
-    def _with_best_schedule(self, regions: list[Region]) -> list[Region]:
-        """Without a whole schedule among them, the regions would let the prices run away."""
-        scene, steps, chart = self.record.scene, self.layout.steps, self.lattice.chart
-        trail = np.concatenate([scene.start[np.newaxis], self.record.positions])
-        times = np.minimum(steps.start + chart.stride * np.arange(len(regions)), steps.stop)
-        flat = (trail[times] - scene.requests[steps.start]) @ self.layout.axes.floats().T
-        nodes = (
-            np.clip(flat / self.tick + chart.requests[0], 0, chart.extent).astype(np.int64) // TICKS
-        )
-        corners = (nodes[:, :, np.newaxis] + [[0, 0], [0, 1], [1, 0], [1, 1]]) // SIDE
-        used = corners[..., 0] * self.lattice.grid[1] + corners[..., 1]
-        joined = []
-        for region, extra in zip(regions, used, strict=True):
-            keys = np.union1d(region.keys, extra)
-            serving = np.zeros(len(keys), dtype=np.bool_)
-            serving[np.searchsorted(keys, np.append(region.keys[region.serving], extra))] = True
-            joined.append(Region(keys, serving))
-        return joined
-
-    def _slope(self, radii: Floats, noise: float) -> Floats:
+    def slope(self, radii: Floats, noise: float, rng: np.random.Generator) -> Floats:
         """For each request, 1 less the mean number of servers whose nearly best paths answer it."""
-        prices, k = self._whole(radii), self.record.scene.k
-        to_go, start = self._to_go(prices), self.lattice.chart.start
-        samples = max(_SAMPLES, min(2 * k, 64))
+        prices, k = self._prices(radii), self.record.scene.k
+        to_go, start = self._to_go(prices), self._lattice.chart.start
+        samples = max(_SAMPLES, min(2 * k, _MOST_SAMPLES))
         if start is None:
-            start = self._cheap_nodes(to_go[0], samples, noise)
+            start = self._tracer.cheap_points(to_go[0], samples, noise / self.tick, rng)
         else:
             start = np.repeat(start, max(1, samples // k), axis=0)
-        _, wins = self._trace(prices, to_go, start, noise)
-        return np.asarray(1 - k * wins.mean(axis=1))
+        return np.asarray(1 - k * self._trace(prices, to_go, start, noise, rng)[1].mean(axis=1))
 
-    def _cheap_nodes(self, at_start: Patch, count: int, noise: float) -> Indices:
-        values = at_start.values.ravel()
-        cheap = np.flatnonzero(values <= 4 * noise / self.tick)
-        weights = np.exp(-values[cheap] * self.tick / noise)
-        return node_points(
-            self.lattice, at_start, self._rng.choice(cheap, count, p=weights / weights.sum())
-        )
+    def best_path(
+        self, server: int, radii: Floats, noise: float, rng: np.random.Generator
+    ) -> Floats:
+        """A nearly best path of one server, as its distances to the requests."""
+        prices, chart = self._prices(radii), self._lattice.chart
+        assert chart.start is not None
+        places, _ = self._trace(prices, self._to_go(prices), chart.start[[server]], noise, rng)
+        return self.record.scene.lengths((places[:, 0] - chart.requests) * self.tick)
 
     def _trace(
-        self, prices: Indices, to_go: list[Patch], start: Indices, noise: float
+        self,
+        prices: Indices,
+        to_go: list[Patch],
+        start: Indices,
+        noise: float,
+        rng: np.random.Generator,
     ) -> tuple[Indices, Flags]:
-        lattice = self.lattice
-        jolts = self._rng.normal(0, noise / self.tick, (len(to_go) - 1, len(start), 3))
-        jolts[:, :, :2] /= max(
-            1.0, min(float(lattice.chart.speed), self.radii.mean() / self.tick / 2) / TICKS
-        )
-        nodes = (start + TICKS // 2) // TICKS
-        return trace(lattice, self._run_costs, prices, self._regions, to_go, nodes, jolts)
+        jolts = rng.normal(0, noise / self.tick, (len(to_go) - 1, len(start), 3))
+        usual_move = min(float(self._lattice.chart.speed), self.layout.price / self.tick / 2)
+        jolts[:, :, :2] /= max(1.0, usual_move / TICKS)
+        return self._tracer.trace(prices, self._regions, to_go, start, jolts, self.record.poll)
 
     def _to_go(self, prices: Indices) -> list[Patch]:
-        return kept_values(self.lattice, prices, self._regions, self.record.poll)
+        return kept_values(self._lattice, prices, self._regions, self.record.poll)
 
-    def _whole(self, radii: Floats) -> Indices:
-        return np.minimum(radii / self.tick, MAX_TICKS).astype(np.int64) - self._leeway
+    def _prices(self, radii: Floats) -> Indices:
+        whole = np.minimum(radii / self.tick, MAX_TICKS).astype(np.int64)
+        return whole - self._lattice.chart.leeway
 
-    def _note(self, prices: Indices, at_start: Patch) -> None:
-        paths = path_values(self.lattice, at_start, self.record.scene.k)
-        self._paths = np.array([float(path) for path in paths]) * self.tick
-        self.value = float((prices - SNAP).sum() * self.tick + self._paths.sum())
+    def _valued(self, prices: Indices, at_start: Patch) -> tuple[float, Floats]:
+        exact = path_values(self._lattice, at_start, self.record.scene.k)
+        paths = np.array([float(path) for path in exact]) * self.tick
+        return float((prices - SNAP).sum() * self.tick + paths.sum()), paths
 
-    def _shares(self, spread: bool = True) -> Floats:
-        """Each request's distance in the best schedule, plus the movement about that time."""
-        scene, steps = self.record.scene, self.layout.steps
-        positions = self.record.positions[steps.start : steps.stop]
-        before = self.record.positions[steps.start - 1] if steps.start else scene.start
-        moves = scene.D * scene.lengths(np.diff(positions, axis=0, prepend=[before])).sum(axis=1)
-        if spread:
-            moves = np.convolve(np.pad(moves, 4, "symmetric"), np.full(9, 1 / 9), "valid")
-        offsets = positions - scene.requests[steps.start : steps.stop, np.newaxis]
-        return np.asarray(scene.lengths(offsets).min(axis=1) + moves)
+    def _tiles_of_best_schedule(self, lattice: Lattice) -> Indices:
+        """Without a whole schedule among them, the regions would let the prices run away."""
+        steps, chart = self.layout.steps, lattice.chart
+        trail = self.record.trail(steps) - self.record.scene.requests[steps.start]
+        times = np.minimum(chart.stride * np.arange(len(self._regions)), len(steps))
+        ticks = trail[times] @ self.layout.axes.floats().T / self.tick + chart.requests[0]
+        nodes = np.clip(ticks, 0, chart.extent).astype(np.int64) // TICKS
+        corners = (nodes[:, :, np.newaxis] + [[0, 0], [0, 1], [1, 0], [1, 1]]) // SIDE
+        return np.asarray(corners[..., 0] * lattice.grid[1] + corners[..., 1])
+
+
+def chapter_document(
+    layout: Layout, pitch: Fraction, radii: Floats, ceilings: Floats | None
+) -> Certificate:
+    """A chapter of a certificate. With no ceilings, it is one whole lattice."""
+    scene, stride = layout.scene, layout.stride(pitch)
+    steps = np.arange(1, len(layout.steps) + 1)
+    apart = np.abs(np.maximum(1, (steps + stride // 2) // stride) * stride - steps)
+    digits = 4 - math.floor(math.log10(pitch))
+    return {
+        "axes": layout.axes,
+        "pitch": pitch,
+        "levels": 1 if ceilings is None else layout.levels(pitch),
+        "stride": stride,
+        "prices": _decimals(np.maximum(0, radii - apart * scene.speed) * scene.unit, digits),
+        # A server that rests pays nothing, so no best path is above 0.
+        "ceilings": _decimals(np.zeros(scene.k) if ceilings is None else ceilings * scene.unit, digits),
+    }
 
 
 def _decimals(values: Floats, digits: int) -> Points:
     units = np.array([round(value) for value in (values * 10.0**digits).tolist()], dtype=object)
     return Points(units * 10 ** max(0, -digits), max(0, digits))
+
+
+def _joined(regions: list[Region], extra_tiles: Indices) -> list[Region]:
+    joined = []
+    for region, extra in zip(regions, extra_tiles, strict=True):
+        keys = np.union1d(region.keys, extra)
+        serving = np.zeros(len(keys), dtype=np.bool_)
+        serving[np.searchsorted(keys, np.append(region.keys[region.serving], extra))] = True
+        joined.append(Region(keys, serving))
+    return joined

@@ -1,12 +1,12 @@
 """A bound and a schedule from the line along which the points spread most."""
 
 import dataclasses
-import time
 
 import numpy as np
 
 from msp_opt.certificates.space.projection import projected
 from msp_opt.errors import CheckError
+from msp_opt.jit import clock
 from msp_opt.model.points import Floats, Points
 from msp_opt.offline.line.solve import solve_line
 from msp_opt.offline.space.record import Record
@@ -24,7 +24,7 @@ def solve_projection(record: Record, seconds: float) -> None:
     except CheckError:
         return
     inner = dataclasses.replace(
-        budget, seconds=seconds, progress=None, began=time.monotonic(), reserved=0.0
+        budget, seconds=seconds, progress=None, began=clock(), reserved=0.0
     )
     with inner.catching_interrupts():
         found = solve_line(line, inner)

@@ -44,7 +44,7 @@ class Record:
     def goal(self) -> float:
         """The bound that ends the search, with room for the rounding of the schedule."""
         closed = float(optimality_gap(self.scene.dim)) / 2
-        return self.cost * (1 - max(closed, self.budget.gap * (1 - 1e-4)))
+        return self.cost * (1 - max(2 * closed, self.budget.gap)) * (1 + closed)
 
     def finished(self) -> bool:
         return self.bound >= self.goal or self.budget.exhausted() is not None
@@ -53,6 +53,18 @@ class Record:
         """Break off if the time is up, or if this many tiles of a lattice would not fit."""
         if self.budget.exhausted() or tiles > self.most_tiles:
             raise OutOfRoomError
+
+    def trail(self, steps: range) -> Floats:
+        """The best schedule's positions before these steps and after each of them."""
+        before = self.positions[steps.start - 1] if steps.start else self.scene.start
+        return np.concatenate([before[np.newaxis], self.positions[steps.start : steps.stop]])
+
+    def shares(self, steps: range) -> tuple[Floats, Floats]:
+        """What the best schedule pays in each of these steps for movement and for service."""
+        scene, trail = self.scene, self.trail(steps)
+        offsets = trail[1:] - scene.requests[steps.start : steps.stop, np.newaxis]
+        moves = scene.lengths(np.diff(trail, axis=0))
+        return scene.D * moves.sum(axis=1), scene.lengths(offsets).min(axis=1)
 
     def tour(self, server: int, served: Indices) -> Tour:
         key = self.scene.start[server].tobytes(), served.tobytes()
@@ -78,7 +90,7 @@ class Record:
             tours = [self.tour(i, np.flatnonzero(owners == i)) for i in range(scene.k)]
             positions = np.stack([tour.path(scene, i) for i, tour in enumerate(tours)], axis=1)
             cost = self.offer(positions)
-            if cost >= sum(tour.cost for tour in tours) * (1 - 1e-7) or self.finished():
+            if cost >= sum(tour.cost for tour in tours) * (1 - 1e-7) or self.budget.exhausted():
                 break
             owners = scene.owners(positions)
         return positions, cost

@@ -1,15 +1,17 @@
-"""Better schedules from the lattice: a few servers choose their paths anew, one after another."""
+"""Better schedules, by changing which server answers which request."""
 
 import numpy as np
 
+from msp_opt.model.points import Floats
 from msp_opt.offline.space.pricing import Pricing
+from msp_opt.offline.space.record import Record
 
 
-def reroute(pricing: Pricing, rng: np.random.Generator, noise: float) -> None:
-    """Free some servers for a stretch of time, and settle the assignment that results.
+def reroute(pricing: Pricing, prices: Floats, rng: np.random.Generator) -> None:
+    """Free some servers for a stretch of time, and let them choose their paths one by one.
 
     A server's best response to the others is its best path when each request is priced at its
-    distance from them. While freed servers have yet to choose, the bound's prices stand for them.
+    distance from them. While freed servers have yet to choose, `prices` stand for them.
     """
     record = pricing.record
     scene, axes = record.scene, pricing.layout.axes.floats()
@@ -20,10 +22,24 @@ def reroute(pricing: Pricing, rng: np.random.Generator, noise: float) -> None:
     stretch = slice(max(0, first), first + length)
 
     away[stretch, freed] = np.inf
-    for server in freed + freed[:-1]:
+    for turn, server in enumerate(freed + freed[:-1]):
         away[:, server] = np.inf
         radii = away.min(axis=1)
-        if np.isinf(away[stretch]).sum(axis=1).max(initial=0) > 1:
-            radii[stretch] = np.minimum(radii, pricing.radii)[stretch]
-        away[:, server] = pricing.best_path(server, radii, noise)
+        if turn < len(freed) - 1:
+            radii[stretch] = np.minimum(radii, prices)[stretch]
+        away[:, server] = pricing.best_path(server, radii, 50 * pricing.tick, rng)
     record.settle(away.argmin(axis=1), rounds=4)
+
+
+def shake(record: Record, rng: np.random.Generator) -> None:
+    """With no lattice: hand a few requests to another server, or let two swap their futures."""
+    scene = record.scene
+    owners, first = scene.owners(record.positions), rng.integers(scene.n)
+    one, other = owners[first], (owners[first] + rng.integers(1, scene.k)) % scene.k
+    swap = rng.random() < 0.4
+    part = owners[first : scene.n if swap else first + rng.geometric(0.3)]
+    handed = part == one
+    if swap:
+        part[part == other] = one
+    part[handed] = other
+    record.settle(owners, rounds=4)

@@ -5,53 +5,57 @@ import math
 import numpy as np
 
 from msp_opt.certificates.space.bound import space_bound
-from msp_opt.certificates.space.branches import MAX_DEPTH, MAX_SERVERS
 from msp_opt.model.instance import Instance
 from msp_opt.model.solution import StoppedBy
 from msp_opt.offline.budget import Budget
 from msp_opt.offline.outcome import Outcome
-from msp_opt.offline.space.branching import close
+from msp_opt.offline.space.branching import can_branch, close
 from msp_opt.offline.space.record import Record
 from msp_opt.offline.space.scene import Scene
+from msp_opt.offline.space.tours import longest_window
 
 # Up to this many requests, trying every assignment is quicker than loading the compiler.
-_TINY = 8
+_TINY, _TINY_CASES = 8, 3000
 
 
 def solve_space(instance: Instance, budget: Budget) -> Outcome:
     record = Record(Scene(instance), budget)
-    if instance.k == 1 and not record.finished():
-        tour = record.tour(0, np.arange(instance.n))
-        record.offer(tour.stops[:, np.newaxis])
-        certificate = {"kind": "pulls", "pulls": tour.exact_pulls()}
-        record.accept(certificate, space_bound(instance, certificate))
-    for stage in (_close_tiny, _search, _close_at_length):
-        if instance.k > 1 and not record.finished():
-            stage(record)
-    return record.outcome(StoppedBy.MEMORY_LIMIT)
+    if not record.cost:
+        return record.outcome(StoppedBy.PROOF)
+    if instance.k == 1:
+        return _solve_one_server(record)
+    if instance.n <= _TINY and can_branch(record) and budget.gap < 1:
+        record.settle(record.scene.owners(record.positions))
+        close(record, None, _TINY_CASES, math.inf)
+        if record.finished():
+            return record.outcome(StoppedBy.GAP)
+    return _solve_on_lattices(record)
 
 
-def _close_tiny(record: Record) -> None:
-    scene = record.scene
-    if scene.n <= _TINY and scene.k <= MAX_SERVERS:
-        record.settle(scene.owners(record.positions))
-        close(record, None, 3000)
+def _solve_one_server(record: Record) -> Outcome:
+    scene, budget = record.scene, record.budget
+    tour = record.tour(0, np.arange(scene.n))
+    record.offer(tour.stops[:, np.newaxis])
+    certificate = {"kind": "pulls", "pulls": tour.exact_pulls()}
+    record.accept(certificate, space_bound(scene.instance, certificate))
+    window, limited_by = longest_window(scene, budget)
+    # Where one programme held it all, only the precision of floats can have left a gap.
+    return record.outcome(limited_by if window < scene.n else StoppedBy.GAP)
 
 
-def _search(record: Record) -> None:
+def _solve_on_lattices(record: Record) -> Outcome:
     # These load the compiler.
     from msp_opt.offline.space.first_schedules import chase_requests
     from msp_opt.offline.space.projection import solve_projection
     from msp_opt.offline.space.refining import refine
 
-    if record.scene.is_flat(1):
-        solve_projection(record, record.budget.seconds_left())
-    if not record.finished():
+    budget = record.budget
+    if record.scene.is_flat(1) and budget.gap < 1:
+        solve_projection(record, budget.seconds_left())
+    if budget.gap == 1 or not record.finished():
         chase_requests(record)
     if not record.finished():
         refine(record)
-
-
-def _close_at_length(record: Record) -> None:
-    if record.scene.n <= MAX_DEPTH and record.scene.k <= MAX_SERVERS:
-        close(record, None, math.inf)
+    if not record.finished() and can_branch(record):
+        close(record, None, math.inf, math.inf)
+    return record.outcome(StoppedBy.MEMORY_LIMIT)

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from msp_opt.model.points import Floats, Indices, Points
+from msp_opt.model.solution import StoppedBy
 from msp_opt.offline.budget import Budget
 from msp_opt.offline.space.cone import solve_cone
 from msp_opt.offline.space.scene import Scene
 
 _PULL_DIGITS = 13
-# What one request adds to a cone programme, for each unit of `_weight`.
+# What one request adds to a cone programme, for each unit of its weight in `longest_window`.
 _BYTES_A_WEIGHT, _SECONDS_A_WEIGHT = 1500, 2e-5
 _SHORTEST_WINDOW = 64
 # Lengths below this share of a typical hop are the cone solver's noise.
@@ -61,18 +62,20 @@ def best_tour(scene: Scene, server: int, served: Indices, budget: Budget) -> Tou
     return Tour(served, stops, _pulls(scene, forces), cost)
 
 
-def longest_window(scene: Scene, budget: Budget) -> int:
-    """How many requests one cone programme can take within the memory and the time."""
+def longest_window(scene: Scene, budget: Budget) -> tuple[int, StoppedBy]:
+    """How many requests one cone programme can take, and which limit says so."""
     weight = scene.dim * (1 + scene.dim / 8) * (1 if scene.instance.metric == "l2" else 2)
-    seconds = max(1.0, budget.seconds / 2)
-    fitting = min(budget.memory_bytes / 2 / _BYTES_A_WEIGHT, seconds / _SECONDS_A_WEIGHT, 5e5)
-    return max(_SHORTEST_WINDOW, int(fitting / weight))
+    fitting, limit = min(
+        (budget.memory_bytes / 2 / _BYTES_A_WEIGHT, StoppedBy.MEMORY_LIMIT),
+        (max(1.0, budget.seconds / 2) / _SECONDS_A_WEIGHT, StoppedBy.TIME_LIMIT),
+    )
+    return max(_SHORTEST_WINDOW, int(fitting / weight)), limit
 
 
 def _solve_windows(
     scene: Scene, start: Floats, targets: Floats, reach: Floats, budget: Budget
 ) -> tuple[Floats, Floats]:
-    count, window = len(targets), longest_window(scene, budget)
+    count, window = len(targets), longest_window(scene, budget)[0]
     if count > window:
         window = max(_SHORTEST_WINDOW, window // 8)
     stops, forces = np.empty_like(targets), np.zeros_like(targets)
