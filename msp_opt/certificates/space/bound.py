@@ -20,12 +20,12 @@ def space_bound(instance: Instance, certificate: Certificate) -> Fraction:
         pulls = certificate.get("pulls")
         return tour_bound(instance, 0, np.arange(instance.n), pulls, "certificate.pulls")
     # The other kinds load the compiler, which takes half a second.
-    if kind == "projection":
+    if kind == "projections":
         from msp_opt.certificates.space.projection import projection_bound
 
         return projection_bound(instance, certificate)
     if kind == "lattice":
-        from msp_opt.certificates.space.chapters import lattice_bound
+        from msp_opt.certificates.space.levels import lattice_bound
 
         return lattice_bound(instance, certificate)
     if kind == "branches":
@@ -33,6 +33,6 @@ def space_bound(instance: Instance, certificate: Certificate) -> Fraction:
 
         return branch_bound(instance, certificate)
     raise CheckError(
-        f"certificate.kind: found {describe(kind)}; this problem needs 'zero', 'projection', "
+        f"certificate.kind: found {describe(kind)}; this problem needs 'zero', 'projections', "
         "'lattice', 'branches' or, with one server, 'pulls'"
     )

@@ -14,7 +14,7 @@ from msp_opt.model.numbers import describe, exact
 from msp_opt.model.solution import Certificate
 
 if TYPE_CHECKING:
-    from msp_opt.certificates.space.chapters import Poll
+    from msp_opt.certificates.space.levels import Poll
     from msp_opt.certificates.space.outlook import Front, Outlook
 
 MAX_DEPTH, MAX_SERVERS = 400, 32
@@ -45,7 +45,7 @@ class Cases:
             raise CheckError(str(error)) from None
         starts = instance.exact.start.units.tolist()
         self.twins = [starts.index(start) for start in starts]
-        self._outlook = _read_outlook(instance, certificate.get("chapter"), self.limit, poll)
+        self._outlook = _read_outlook(instance, certificate.get("lattice"), self.limit, poll)
         if self._outlook is not None:
             self.limit = self._outlook.limit
 
@@ -113,13 +113,12 @@ def _read_outlook(
     if found is None:
         return None
     # Without a lattice the compiler is not needed.
-    from msp_opt.certificates.space.chapters import read_chapter
+    from msp_opt.certificates.space.levels import Priced
     from msp_opt.certificates.space.outlook import Outlook
 
-    chapter = read_chapter(instance, 0, found, "certificate.chapter")
-    if len(chapter.prices) != instance.n or chapter.chart.stride != 1:
-        raise CheckError("certificate.chapter: expected a price for every request, and stride 1")
-    return Outlook(chapter, target, poll)
+    if not isinstance(found, dict) or found.get("stride") != 1:
+        raise CheckError("certificate.lattice: expected null, or a lattice with stride 1")
+    return Outlook(Priced.read(instance, found), target, poll)
 
 
 def _read_tours(

@@ -1,4 +1,4 @@
-"""A run of requests, projected on a plane and measured in whole ticks."""
+"""An instance projected on a plane and measured in whole ticks."""
 
 import math
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from msp_opt.model.instance import Instance
 from msp_opt.model.metric import Metric
 from msp_opt.model.numbers import describe, exact
 from msp_opt.model.points import Indices, Points, largest
+from msp_opt.model.solution import Certificate
 
 # A cell of the finest lattice is this many ticks wide.
 TICKS = 1024
@@ -26,7 +27,7 @@ class Chart:
     """Every server stays between 0 and `extent`. Every `stride` steps make one stage.
 
     Level j is the lattice whose cells are `TICKS * 2**j` ticks wide. `step_speed` is in ticks a
-    step, and `start` is None if the servers may begin anywhere.
+    step.
     """
 
     metric: Metric
@@ -36,7 +37,7 @@ class Chart:
     stride: int
     step_speed: Fraction
     extent: tuple[int, int]
-    start: Indices | None
+    start: Indices
     requests: Indices
 
     @cached_property
@@ -70,29 +71,28 @@ class Chart:
         return np.asarray(np.clip(whole, least, most), dtype=np.int64)
 
 
-def read_chart(instance: Instance, steps: range, layout: dict[str, object], place: str) -> Chart:
-    """The chart of these steps that `layout` describes by its axes, pitch, levels and stride."""
-    data = instance.exact
+def read_chart(instance: Instance, certificate: Certificate) -> Chart:
+    """The chart that the axes, pitch, levels and stride of a certificate describe."""
+    data, k = instance.exact, instance.k
     try:
-        axes = Points.parse(layout.get("axes"), f"{place}.axes")
-        pitch = exact(layout.get("pitch"), f"{place}.pitch")
+        axes = Points.parse(certificate.get("axes"), "certificate.axes")
+        pitch = exact(certificate.get("pitch"), "certificate.pitch")
     except InputError as error:
         raise CheckError(str(error)) from None
     if axes.shape != (2, instance.dim) or not _shortens(axes, instance.metric):
-        raise CheckError(f"{place}.axes: expected two rows of a map that lengthens no vector")
+        raise CheckError("certificate.axes: expected two rows of a map that lengthens no vector")
     if pitch <= 0:
-        raise CheckError(f"{place}.pitch: found 0 or less; expected a number above 0")
-    levels = _read_count(layout, "levels", MAX_LEVELS, place)
-    stride = _read_count(layout, "stride", min(len(steps), MAX_STRIDE), place)
+        raise CheckError("certificate.pitch: found 0 or less; expected a number above 0")
+    levels = _read_count(certificate, "levels", MAX_LEVELS)
+    stride = _read_count(certificate, "stride", min(instance.n, MAX_STRIDE))
 
-    servers = 0 if steps.start else instance.k
-    points = np.vstack([data.start.units[:servers], data.requests.units[steps.start : steps.stop]])
+    points = np.vstack([data.start.units, data.requests.units])
     tick = pitch / TICKS
     scale = 1 / tick / 10 ** (data.start.digits + axes.digits)
     flat = (points - points[0]).astype(object) @ axes.units.astype(object).T
     flat = flat * scale.numerator // scale.denominator
     if largest(flat) > MAX_TICKS:
-        raise CheckError(f"{place}.pitch: too fine for points so far apart")
+        raise CheckError("certificate.pitch: too fine for points so far apart")
     ticks = flat.astype(np.int64)
 
     # Clamping a path to the box around the points lengthens nothing.
@@ -100,26 +100,23 @@ def read_chart(instance: Instance, steps: range, layout: dict[str, object], plac
     speed = Fraction(MAX_TICKS * 4)
     if data.m_s is not None:
         speed = min(speed, data.m_s / tick)
-    if servers:
-        reach = min(math.ceil(speed * len(steps)), 2 * MAX_TICKS)
-        low = np.maximum(low, ticks[:servers].min(axis=0) - reach)
-        high = np.minimum(high, ticks[:servers].max(axis=0) + reach)
-    # The first point is a node of every level.
+    reach = min(math.ceil(speed * instance.n), 2 * MAX_TICKS)
+    low = np.maximum(low, ticks[:k].min(axis=0) - reach)
+    high = np.minimum(high, ticks[:k].max(axis=0) + reach)
+    # The first start is a node of every level.
     coarsest = TICKS << (levels - 1)
     low = low // coarsest * coarsest
     rows, columns = (high - low).tolist()
     ticks -= low
-    start, requests = ticks[:servers] if servers else None, ticks[servers:]
-    return Chart(
-        instance.metric, data.D, tick, levels, stride, speed, (rows, columns), start, requests
-    )
+    extent, start, requests = (rows, columns), ticks[:k], ticks[k:]
+    return Chart(instance.metric, data.D, tick, levels, stride, speed, extent, start, requests)
 
 
-def _read_count(layout: dict[str, object], key: str, most: int, place: str) -> int:
-    count = layout.get(key)
+def _read_count(certificate: Certificate, key: str, most: int) -> int:
+    count = certificate.get(key)
     if type(count) is not int or not 1 <= count <= most:
         raise CheckError(
-            f"{place}.{key}: found {describe(count)}; expected a whole number from 1 to {most}"
+            f"certificate.{key}: found {describe(count)}; expected a whole number from 1 to {most}"
         )
     return count
 

@@ -115,7 +115,10 @@ class Lattice:
         kernels.mark_alive(marks, here.keys, self.grid[1], sums, limit, zoom)
         return marks
 
-    def interpolate(self, patch: Patch, point: Indices) -> Fraction:
+    def at_starts(self, patch: Patch) -> list[Fraction]:
+        return [self._interpolate(patch, point) for point in self.chart.start]
+
+    def _interpolate(self, patch: Patch, point: Indices) -> Fraction:
         corners = self._corners(patch, point)
         return patch.base + sum(weight * value for _, _, weight, value in corners)
 
@@ -126,7 +129,7 @@ class Lattice:
         """
         values, base = np.full_like(to_go.values, CEILING), min(costs) - CEILING // 2
         for point, cost in zip(points, costs, strict=True):
-            mean = math.floor(self.interpolate(to_go, point)) - to_go.base
+            mean = math.floor(self._interpolate(to_go, point)) - to_go.base
             corners = self._corners(to_go, point)
             tilted = all(abs(mean - value) <= CEILING // 2 for *_, value in corners)
             for tile, node, _, value in corners:

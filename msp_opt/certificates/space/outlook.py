@@ -6,18 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msp_opt.certificates.space.chapters import (
-    MAX_KEPT_TILES,
-    Chapter,
-    Poll,
-    chapter_bound,
-    check_size,
-    finest_values,
-    path_values,
-)
 from msp_opt.certificates.space.chart import MAX_TICKS, SNAP
 from msp_opt.certificates.space.kernels import SIDE
 from msp_opt.certificates.space.lattice import Patch, Served, joined
+from msp_opt.certificates.space.levels import (
+    MAX_KEPT_TILES,
+    Poll,
+    Priced,
+    check_size,
+    finest_to_go,
+)
 from msp_opt.model.points import Indices
 
 # At this price a request is worth serving from anywhere.
@@ -34,20 +32,19 @@ class Front(NamedTuple):
 class Outlook:
     """Every statement is about the schedules that cost less than `limit`."""
 
-    def __init__(self, chapter: Chapter, target: Fraction, poll: Poll) -> None:
-        self._chart, self._k = chapter.chart, len(chapter.ceilings)
-        self._lattice, _, self._to_go = finest_values(chapter, poll)
+    def __init__(self, priced: Priced, target: Fraction, poll: Poll) -> None:
+        self._chart, self._k = priced.chart, len(priced.ceilings)
+        to_go = finest_to_go(priced, poll, hold=True)
+        self._lattice, self._to_go = to_go.lattice, list(to_go)
         # In a schedule that exceeds the bound by less than this, no path reaches its ceiling.
-        values = path_values(self._lattice, self._to_go[0], self._k)
-        room = min(max(0, top - value) for top, value in zip(chapter.ceilings, values, strict=True))
-        bound = chapter_bound(chapter, self._lattice, self._to_go[0])
-        self.limit = min(target, bound + room * self._chart.tick)
-        self._snap = SNAP * len(chapter.prices)
+        values = to_go.at_starts()
+        room = min(max(0, top - value) for top, value in zip(priced.ceilings, values, strict=True))
+        self.limit = min(target, priced.bound(values) + room * self._chart.tick)
+        self._snap = SNAP * len(priced.prices)
         self._limit = math.ceil(self.limit / self._chart.tick) + self._snap
-        self._prices_left = [*np.cumsum(chapter.prices[::-1])[::-1].tolist(), 0]
+        self._prices_left = [*np.cumsum(priced.prices[::-1])[::-1].tolist(), 0]
 
     def first_fronts(self) -> list[Front]:
-        assert self._chart.start is not None
         departures = self._lattice.departures
         starts = self._chart.start[:, np.newaxis]
         return [self._front(departures(self._to_go[0], start, [0]), 0) for start in starts]
@@ -70,7 +67,7 @@ class Outlook:
     def count_held(self, before: int, idle: list[Front]) -> int:
         """The tiles that the cases on the way to these fronts hold, if they fit in memory."""
         held = before + 2 * sum(len(front.paid.either.keys) for front in idle)
-        check_size(held, MAX_KEPT_TILES // 2)
+        check_size(held, MAX_KEPT_TILES)
         return held
 
     def whole(self, fronts: list[Front], depth: int) -> Fraction:

@@ -1,30 +1,67 @@
-"""Projecting an instance on a line shortens every distance, so the line's bound holds for it."""
+"""Projecting an instance on a line lengthens nothing, so the line's bound holds for it.
 
+Weighted bounds from several lines add up, if the weighted shadows of no vector exceed its length.
+"""
+
+import itertools
 from fractions import Fraction
 
+import numpy as np
+
+from msp_opt.certificates.fields import read_numbers
 from msp_opt.certificates.line import price_bound
-from msp_opt.certificates.space.duals import read_short_vectors
+from msp_opt.certificates.space.duals import dual_norms, read_short_vectors
 from msp_opt.errors import CheckError, InputError
 from msp_opt.model.instance import Instance
+from msp_opt.model.metric import Metric
 from msp_opt.model.points import Points
 from msp_opt.model.solution import Certificate
 
+# In l2 the weights are checked under every choice of signs.
+MAX_LINES: dict[Metric, int] = {"l2": 12, "l1": 128}
+
 
 def projection_bound(instance: Instance, certificate: Certificate) -> Fraction:
-    return price_bound(projected(instance, certificate.get("direction")), certificate)
+    prices, most = certificate.get("prices"), MAX_LINES[instance.metric]
+    if not isinstance(prices, list) or not 1 <= len(prices) <= most:
+        raise CheckError(f"certificate.prices: expected 1 to {most} lists, one for each line")
+    directions, weights = read_lines(instance, certificate, len(prices))
+    return sum(
+        weight * price_bound(projected(instance, directions[line]), {"prices": prices[line]})
+        for line, weight in enumerate(weights)
+    ) or Fraction(0)
 
 
-def projected(instance: Instance, direction: object) -> Instance:
+def read_lines(
+    instance: Instance, certificate: Certificate, count: int
+) -> tuple[Points, list[Fraction]]:
+    """The directions and weights, if Σ weight·|direction·v| ≤ |v| for every vector v."""
+    found, metric = certificate.get("directions"), instance.metric
+    directions = read_short_vectors(found, "certificate.directions", count, instance.dim, metric)
+    weights = read_numbers(certificate, "weights", count)
+    rows = directions.units.astype(object) * weights.units.astype(object)[:, np.newaxis]
+    if metric == "l1":
+        sums = np.abs(rows).sum(axis=0, keepdims=True)
+    else:
+        sums = np.array(list(itertools.product((1, -1), repeat=count)), dtype=object) @ rows
+    longest = max(dual_norms(sums, metric))
+    if weights.units.min() < 0 or longest > 10 ** (directions.digits + weights.digits):
+        raise CheckError(
+            "certificate.weights: expected numbers from 0 up, under which the shadows of a "
+            "vector add up to no more than its length"
+        )
+    return directions, weights.fractions().tolist()
+
+
+def projected(instance: Instance, direction: Points) -> Instance:
     """The instance on the line, exactly, with its first request at 0."""
-    place, data = "certificate.direction", instance.exact
-    rows = direction[None] if isinstance(direction, Points) else [direction]
-    axis = read_short_vectors(rows, place, 1, instance.dim, instance.metric)
+    data = instance.exact
 
     def along(points: Points) -> Points:
         offsets = (points - data.requests[0]).units.astype(object)
-        return Points(offsets @ axis.units.astype(object).T, points.digits + axis.digits)
+        return Points(offsets @ direction.units.astype(object), points.digits + direction.digits)
 
     try:
         return Instance(along(data.start), along(data.requests), data.m_s, data.D)
     except InputError as error:
-        raise CheckError(f"{place}: the projection is out of range: {error}") from None
+        raise CheckError(f"certificate.directions: a projection is out of range: {error}") from None

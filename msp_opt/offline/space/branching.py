@@ -4,7 +4,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from msp_opt.certificates.space.branches import LEAF, MAX_DEPTH, MAX_SERVERS, SPLIT, Case, Cases, branch_bound
+from msp_opt.certificates.space.branches import (
+    LEAF,
+    MAX_DEPTH,
+    MAX_SERVERS,
+    SPLIT,
+    Case,
+    Cases,
+    branch_bound,
+)
 from msp_opt.errors import CheckError
 from msp_opt.jit import clock
 from msp_opt.model.numbers import round_down
@@ -25,10 +33,10 @@ def can_branch(record: Record) -> bool:
     return record.scene.n <= MAX_DEPTH and record.scene.k <= MAX_SERVERS
 
 
-def close(record: Record, chapter: Certificate | None, most_cases: float, seconds: float) -> bool:
+def close(record: Record, lattice: Certificate | None, most_cases: float, seconds: float) -> bool:
     """Try to prove the best schedule optimal, or within the gap. True if more cases may do it."""
     try:
-        certificate = _Search(record, chapter, most_cases, seconds).certificate()
+        certificate = _Search(record, lattice, most_cases, seconds).certificate()
         record.accept(certificate, branch_bound(record.scene.instance, certificate, record.poll))
     except _TooManyCasesError:
         return True
@@ -39,17 +47,17 @@ def close(record: Record, chapter: Certificate | None, most_cases: float, second
 
 class _Search:
     def __init__(
-        self, record: Record, chapter: Certificate | None, most_cases: float, seconds: float
+        self, record: Record, lattice: Certificate | None, most_cases: float, seconds: float
     ) -> None:
-        self._record, self._chapter, self._cases_left = record, chapter, most_cases
+        self._record, self._lattice, self._cases_left = record, lattice, most_cases
         scene, budget = record.scene, record.budget
         self._room = min(_MOST_COORDINATES, budget.memory_bytes / 4 / _BYTES_A_COORDINATE)
         # The checker will walk the same tree again, if without the cone programmes.
-        self._deadline = clock() + min(seconds, budget.seconds_left() * (0.55 if chapter else 0.8))
+        self._deadline = clock() + min(seconds, budget.seconds_left() * (0.55 if lattice else 0.8))
         self._cases = Cases(scene.instance, self._head(), record.poll)
         self._pulls: dict[tuple[int, tuple[int, ...]], Points] = {}
         # A lattice that sees all of the instance bounds a case better than its tours so far do.
-        self._trusts_lattice = chapter is not None and scene.is_planar
+        self._trusts_lattice = lattice is not None and scene.is_planar
 
     def certificate(self) -> Certificate:
         tree = self._explore(self._cases.root())
@@ -61,7 +69,7 @@ class _Search:
 
     def _head(self) -> Certificate:
         target = round_down(Fraction(self._target()), 12)
-        return {"kind": "branches", "target": target, "chapter": self._chapter}
+        return {"kind": "branches", "target": target, "lattice": self._lattice}
 
     def _target(self) -> float:
         record = self._record

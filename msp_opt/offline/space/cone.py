@@ -37,7 +37,7 @@ def solve_cone(
     limits = np.minimum(reach, 2 * lengths.sum()) / scale
     sides = np.concatenate([limits, moves.ravel(), np.zeros(moves.size)])
 
-    solver = clarabel.DefaultSolver(quadratic, costs, matrix, sides, cones, _settings())
+    solver = clarabel.DefaultSolver(quadratic, costs, matrix, sides, cones, cone_settings())
     solver.set_termination_callback(lambda _: budget.exhausted() is not None)
     found = solver.solve()
     offsets = np.array(found.x[: count * dim]).reshape(count, dim) * scale
@@ -76,7 +76,7 @@ _remembered_constraints = functools.lru_cache(maxsize=256)(_constraints)
 
 
 @functools.cache
-def _settings() -> Any:
+def cone_settings() -> Any:
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.max_threads = 1

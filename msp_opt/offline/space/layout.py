@@ -1,7 +1,6 @@
-"""Choosing the plane and the lattices for a run of requests."""
+"""Choosing the plane and the lattices for an instance."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +9,7 @@ from msp_opt.certificates.space.chart import MAX_LEVELS, MAX_STRIDE
 from msp_opt.certificates.space.kernels import SIDE
 from msp_opt.model.numbers import round_up
 from msp_opt.model.points import Floats, Points
-from msp_opt.offline.space.scene import Scene, principal_axes
+from msp_opt.offline.space.scene import Scene
 
 _AXIS_DIGITS = 9
 # A level with fewer tiles than this is too cheap to be worth pruning from a coarser one.
@@ -19,37 +18,24 @@ _FEW_TILES = 48
 _SECONDS_A_STAGE, _SECONDS_A_STEP = 1.5e-4, 3e-8
 
 
-@dataclass(frozen=True)
 class Layout:
-    """A plane for `steps`, with the sides of the box that the servers can use there.
+    """A plane, with the `sides` of the box that the servers can use there.
 
-    Pitches are `Fraction`s in the instance's unit, and other lengths are in the scene's.
+    `price` is what a request typically costs. Pitches are `Fraction`s in the instance's unit,
+    and other lengths are in the scene's.
     """
 
-    scene: Scene
-    steps: range
-    axes: Points
-    sides: Floats
-    price: float
-
-    @classmethod
-    def of(cls, scene: Scene, steps: range, price: float) -> "Layout":
-        """`price` is what a request typically costs."""
-        points = scene.points(steps)
-        axes = _axes(points, scene)
-        flat = points @ axes.floats().T
-        sides = np.ptp(flat, axis=0)
-        if not steps.start:
-            sides = np.minimum(
-                sides, np.ptp(flat[: scene.k], axis=0) + 2 * scene.speed * len(steps)
-            )
-        return cls(scene, steps, axes, sides, price)
+    def __init__(self, scene: Scene, price: float) -> None:
+        self.scene, self.price, self.axes = scene, price, _axes(scene)
+        flat = scene.points @ self.axes.floats().T
+        reach = np.ptp(flat[: scene.k], axis=0) + 2 * scene.speed * scene.n
+        self.sides: Floats = np.minimum(np.ptp(flat, axis=0), reach)
 
     def pitch_near(self, length: float) -> Fraction:
         """A power of two times m_s, since a whole number of cells a move suits the ring best."""
         speed, unit = self.scene.instance.exact.m_s, Fraction(self.scene.unit)
         # Far finer than this, the requests' coordinates would not fit in the checker's integers.
-        length = max(length, float(np.ptp(self.scene.points(self.steps), axis=0).sum()) / 2**27)
+        length = max(length, float(np.ptp(self.scene.points, axis=0).sum()) / 2**27)
         if speed is None or not 2**-12 < speed / unit / Fraction(length) < 2**12:
             return round_up(Fraction(length) * unit, 2)
         return speed * Fraction(2) ** round(math.log2(length / float(speed / unit)))
@@ -61,7 +47,7 @@ class Layout:
         """Merging steps blurs each request by a few moves, but makes a move span more cells."""
         steps_a_cell, speed = self.length(pitch) / self.scene.speed, self.scene.speed
         wanted = max(2 * steps_a_cell, min(4 * steps_a_cell, self.price / speed / 3))
-        return max(1, round(min(wanted, len(self.steps) // 8, MAX_STRIDE)))
+        return max(1, round(min(wanted, self.scene.n // 8, MAX_STRIDE)))
 
     def tiles(self, pitch: Fraction) -> int:
         return math.prod(int(side / self.length(pitch) + 2) // SIDE + 1 for side in self.sides)
@@ -81,16 +67,16 @@ class Layout:
         window = min(tiles * SIDE**2, 3 * (self.price / cell + 2) ** 2)
         short = window * min(tiles, (radius / 8 + 1) ** 2) * min(1, (radius / 12) ** 2)
         work = tiles * (ring + 40) + short + window * stride / 8
-        return len(self.steps) / stride * (_SECONDS_A_STAGE + _SECONDS_A_STEP * work)
+        return self.scene.n / stride * (_SECONDS_A_STAGE + _SECONDS_A_STEP * work)
 
 
-def _axes(points: Floats, scene: Scene) -> Points:
+def _axes(scene: Scene) -> Points:
     """Two rows that keep as much of the points' spread as can be, and lengthen nothing."""
     if scene.instance.metric == "l2":
-        shrunk = principal_axes(points)[:2] * (10.0**_AXIS_DIGITS - 2 * scene.dim)
+        shrunk = scene.axes[:2] * (10.0**_AXIS_DIGITS - 2 * scene.dim)
         return Points(np.rint(shrunk).astype(np.int64), _AXIS_DIGITS)
     # Each coordinate joins the row, with the sign, that lets the hops keep most of their length.
-    hops, rows = np.diff(points, axis=0), np.zeros((2, scene.dim), dtype=np.int64)
+    hops, rows = np.diff(scene.points, axis=0), np.zeros((2, scene.dim), dtype=np.int64)
     for rank, axis in enumerate(np.argsort(-np.abs(hops).sum(axis=0), kind="stable").tolist()):
         sums = hops @ rows.T
         gains = {

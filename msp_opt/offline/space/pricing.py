@@ -1,22 +1,14 @@
-"""Prices for a run of requests, and the part of a lattice on which they are tuned."""
+"""The part of a lattice on which prices are tuned."""
 
 import math
 from fractions import Fraction
 
 import numpy as np
 
-from msp_opt.certificates.space.chapters import (
-    Chapter,
-    chapter_bound,
-    finest_values,
-    kept_values,
-    path_values,
-    read_chapter,
-    survivors,
-)
 from msp_opt.certificates.space.chart import MAX_TICKS, SNAP, TICKS
 from msp_opt.certificates.space.kernels import SIDE, Flags
-from msp_opt.certificates.space.lattice import Lattice, Patch, Region
+from msp_opt.certificates.space.lattice import Lattice, Region
+from msp_opt.certificates.space.levels import MAX_KEPT_TILES, Priced, ToGo, finest_to_go, survivors
 from msp_opt.model.points import Floats, Indices, Points
 from msp_opt.model.solution import Certificate
 from msp_opt.offline.space.layout import Layout
@@ -32,98 +24,95 @@ class Pricing:
     """One lattice, as the checker has just left it.
 
     Prices are given as radii: how far from a request a server still wins, which is the price
-    plus its leeway. `bound` is what the checker made of `document`.
+    plus its leeway. `value` is the bound, and `paths` each server's share of it.
     """
 
-    def __init__(self, record: Record, layout: Layout, document: Certificate) -> None:
-        self.record, self.layout, self.document = record, layout, document
-        self._chapter = read_chapter(record.scene.instance, layout.steps.start, document, "chapter")
-        self._lattice, self._regions, to_go = finest_values(self._chapter, record.poll)
-        self.bound = max(Fraction(0), chapter_bound(self._chapter, self._lattice, to_go[0]))
-        self.tick = layout.length(self._chapter.chart.tick)
-        self.least_radii = self._chapter.chart.leeway * self.tick
-        self.value, self.paths = self._valued(self._chapter.prices, to_go[0])
-        self._checked_values, self._tracer = to_go, Tracer(self._lattice)
+    def __init__(self, record: Record, layout: Layout, certificate: Certificate) -> None:
+        self.record, self.layout = record, layout
+        priced = Priced.read(record.scene.instance, certificate)
+        self._checked = to_go = finest_to_go(priced, record.poll, hold=False)
+        record.accept(certificate, priced.bound(to_go.at_starts()))
+        self._lattice, self._regions = to_go.lattice, to_go.regions
+        self.tick = layout.length(priced.chart.tick)
+        self.least_radii = priced.chart.leeway * self.tick
+        self.value, self.paths = self._valued(priced.prices, to_go)
+        self._tracer = Tracer(self._lattice)
 
     def narrow(self, room: float) -> None:
         """From now on, look only at the paths within `room` of the best, and the best schedule."""
-        lattice, to_go, self._checked_values = self._lattice, self._checked_values, []
+        lattice = self._lattice
         if math.prod(lattice.grid) > _FEW_TILES:
             ceilings = [int(ceiling) for ceiling in ((self.paths + room) / self.tick).tolist()]
-            chapter = Chapter(lattice.chart, self._chapter.prices, ceilings)
-            alive = survivors(chapter, lattice, self._regions, to_go, lattice, self.record.poll)
+            alive = survivors(self._checked, ceilings, lattice, self.record.poll)
             self._regions = _joined(alive, self._tiles_of_best_schedule(lattice))
 
     def evaluate(self, radii: Floats) -> tuple[float, Floats]:
         """What the prices reach on this part of the lattice, and each server's share of that."""
         prices = self._prices(radii)
-        return self._valued(prices, self._to_go(prices)[0])
+        return self._valued(prices, self._to_go(prices))
 
     def slope(self, radii: Floats, noise: float, rng: np.random.Generator) -> Floats:
         """For each request, 1 less the mean number of servers whose nearly best paths answer it."""
         prices, k = self._prices(radii), self.record.scene.k
         to_go, start = self._to_go(prices), self._lattice.chart.start
         samples = max(_SAMPLES, min(2 * k, _MOST_SAMPLES))
-        if start is None:
-            start = self._tracer.cheap_points(to_go[0], samples, noise / self.tick, rng)
-        else:
-            start = np.repeat(start, max(1, samples // k), axis=0)
-        return np.asarray(1 - k * self._trace(prices, to_go, start, noise, rng)[1].mean(axis=1))
+        start = np.repeat(start, max(1, samples // k), axis=0)
+        return np.asarray(1 - k * self._trace(to_go, start, noise, rng)[1].mean(axis=1))
 
     def best_path(
         self, server: int, radii: Floats, noise: float, rng: np.random.Generator
     ) -> Floats:
         """A nearly best path of one server, as its distances to the requests."""
         prices, chart = self._prices(radii), self._lattice.chart
-        assert chart.start is not None
-        places, _ = self._trace(prices, self._to_go(prices), chart.start[[server]], noise, rng)
+        places, _ = self._trace(self._to_go(prices), chart.start[[server]], noise, rng)
         return self.record.scene.lengths((places[:, 0] - chart.requests) * self.tick)
 
     def _trace(
         self,
-        prices: Indices,
-        to_go: list[Patch],
+        to_go: ToGo,
         start: Indices,
         noise: float,
         rng: np.random.Generator,
     ) -> tuple[Indices, Flags]:
-        jolts = rng.normal(0, noise / self.tick, (len(to_go) - 1, len(start), 3))
+        jolts = rng.normal(0, noise / self.tick, (len(to_go.offers), len(start), 3))
         usual_move = min(float(self._lattice.chart.speed), self.layout.price / self.tick / 2)
         jolts[:, :, :2] /= max(1.0, usual_move / TICKS)
-        return self._tracer.trace(prices, self._regions, to_go, start, jolts, self.record.poll)
+        return self._tracer.trace(to_go, start, jolts, self.record.poll)
 
-    def _to_go(self, prices: Indices) -> list[Patch]:
-        return kept_values(self._lattice, prices, self._regions, self.record.poll)
+    def _to_go(self, prices: Indices) -> ToGo:
+        tiles = sum(len(region.keys) for region in self._regions)
+        hold = tiles < min(self.record.most_tiles, MAX_KEPT_TILES) // 2
+        return ToGo(self._lattice, prices, self._regions, self.record.poll, hold)
 
     def _prices(self, radii: Floats) -> Indices:
         whole = np.minimum(radii / self.tick, MAX_TICKS).astype(np.int64)
         return whole - self._lattice.chart.leeway
 
-    def _valued(self, prices: Indices, at_start: Patch) -> tuple[float, Floats]:
-        exact = path_values(self._lattice, at_start, self.record.scene.k)
-        paths = np.array([float(path) for path in exact]) * self.tick
+    def _valued(self, prices: Indices, to_go: ToGo) -> tuple[float, Floats]:
+        paths = np.array([float(path) for path in to_go.at_starts()]) * self.tick
         return float((prices - SNAP).sum() * self.tick + paths.sum()), paths
 
     def _tiles_of_best_schedule(self, lattice: Lattice) -> Indices:
         """Without a whole schedule among them, the regions would let the prices run away."""
-        steps, chart = self.layout.steps, lattice.chart
-        trail = self.record.trail(steps) - self.record.scene.requests[steps.start]
-        times = np.minimum(chart.stride * np.arange(len(self._regions)), len(steps))
+        scene, chart = self.record.scene, lattice.chart
+        trail = np.concatenate([scene.start[np.newaxis], self.record.positions])
+        times = np.minimum(chart.stride * np.arange(len(self._regions)), scene.n)
         ticks = trail[times] @ self.layout.axes.floats().T / self.tick + chart.requests[0]
         nodes = np.clip(ticks, 0, chart.extent).astype(np.int64) // TICKS
         corners = (nodes[:, :, np.newaxis] + [[0, 0], [0, 1], [1, 0], [1, 1]]) // SIDE
         return np.asarray(corners[..., 0] * lattice.grid[1] + corners[..., 1])
 
 
-def chapter_document(
+def lattice_certificate(
     layout: Layout, pitch: Fraction, radii: Floats, ceilings: Floats | None
 ) -> Certificate:
-    """A chapter of a certificate. With no ceilings, it is one whole lattice."""
+    """With no ceilings, it is about one whole lattice."""
     scene, stride = layout.scene, layout.stride(pitch)
-    steps = np.arange(1, len(layout.steps) + 1)
+    steps = np.arange(1, scene.n + 1)
     apart = np.abs(np.maximum(1, (steps + stride // 2) // stride) * stride - steps)
     digits = 4 - math.floor(math.log10(pitch))
     return {
+        "kind": "lattice",
         "axes": layout.axes,
         "pitch": pitch,
         "levels": 1 if ceilings is None else layout.levels(pitch),

@@ -1,51 +1,136 @@
-"""A bound and a schedule from the line along which the points spread most."""
+"""Bounds and schedules from the instance's shadows on lines."""
 
 import dataclasses
+import itertools
+import math
+from fractions import Fraction
 
+import clarabel
 import numpy as np
+from scipy import sparse
 
-from msp_opt.certificates.space.projection import projected
+from msp_opt.certificates.space.projection import MAX_LINES, projected, read_lines
 from msp_opt.errors import CheckError
 from msp_opt.jit import clock
+from msp_opt.model.instance import Instance
 from msp_opt.model.points import Floats, Points
 from msp_opt.offline.line.solve import solve_line
+from msp_opt.offline.outcome import Outcome
+from msp_opt.offline.space.cone import cone_settings
 from msp_opt.offline.space.record import Record
-from msp_opt.offline.space.scene import Scene, principal_axes
+from msp_opt.offline.space.scene import Scene
 
-_DIRECTION_DIGITS = 8
+_WEIGHT_DIGITS = 8
+# Several shadows never prove an optimum, so none of them need be solved to the last digit.
+_ROUGH_GAP, _ROUGH_DIGITS = 2e-3, 3
 
 
-def solve_projection(record: Record, seconds: float) -> None:
+def solve_collinear(record: Record) -> None:
+    """Each server follows its shadow, parallel to the line."""
     scene, budget = record.scene, record.budget
-    axis = principal_axes(scene.points(range(scene.n)))[0]
-    direction = _direction(axis, scene)
+    direction = _direction(scene.axes[0], scene, digits=8)
     try:
         line = projected(scene.instance, direction)
     except CheckError:
         return
-    inner = dataclasses.replace(
-        budget, seconds=seconds, progress=None, began=clock(), reserved=0.0
-    )
-    with inner.catching_interrupts():
-        found = solve_line(line, inner)
-    budget.interrupted |= inner.interrupted
-    certificate = {**found.certificate, "kind": "projection", "direction": direction}
-    record.accept(certificate, found.proven_bound)
-
-    # Each server follows its shadow, parallel to the line, which is as fast as it may go.
+    found = _solve_shadow(record, line, budget.seconds_left(), budget.gap / 2)
+    _accept(record, [direction], [found])
     shadows = (found.positions - line.exact.start).floats() / scene.unit
-    record.offer(scene.start + shadows * axis / scene.lengths(axis))
-    if not record.finished():
-        away = np.abs((found.positions[:, :, 0] - line.exact.requests).floats())
-        record.settle(away.argmin(axis=1))
+    record.offer(scene.start + shadows * scene.axes[0] / scene.lengths(scene.axes[0]))
 
 
-def _direction(axis: Floats, scene: Scene) -> Points:
+def solve_shadows(record: Record, seconds: float) -> None:
+    """Take one line after another, the most telling first, for as long as there is time."""
+    scene, deadline, axes = record.scene, clock() + seconds, _axes(record.scene)
+    directions, shadows = [], []
+    for done, axis in enumerate(axes):
+        if record.finished() or clock() > deadline:
+            return
+        direction = _direction(axis, scene, _ROUGH_DIGITS)
+        try:
+            line = projected(scene.instance, direction)
+        except CheckError:
+            continue
+        share = (deadline - clock()) / min(2, len(axes) - done)
+        directions.append(direction)
+        shadows.append(_solve_shadow(record, line, share, _ROUGH_GAP))
+        _accept(record, directions, shadows)
+        if not done and not record.finished():
+            away = np.abs((shadows[0].positions[:, :, 0] - line.exact.requests).floats())
+            record.settle(away.argmin(axis=1), rounds=2)
+
+
+def _axes(scene: Scene) -> list[Floats]:
+    if scene.instance.metric == "l1":
+        return [scene.axes[0], *np.eye(scene.dim)[scene.points.any(axis=0)]]
+    main = scene.axes[: 2 if scene.is_planar else scene.dim]
+    turns = (1, 3, 0.5, 3.5, 1.5, 2.5) if scene.is_planar else (1, 3)
+    between = [
+        math.cos(turn * math.pi / 4) * one + math.sin(turn * math.pi / 4) * other
+        for one, other in itertools.combinations(main[:3], 2)
+        for turn in turns
+    ]
+    return [*main, *between][: MAX_LINES["l2"]]
+
+
+def _direction(axis: Floats, scene: Scene, digits: int) -> Points:
     """Decimals of dual norm at most 1 that keep lengths along `axis`."""
     if scene.instance.metric == "l1":
         return Points(np.sign(axis).astype(np.int64))
-    one = 10**_DIRECTION_DIGITS
-    units = np.rint(axis * one).astype(np.int64)
-    if int(units @ units) > one**2:
-        units -= np.sign(units)
-    return Points(units, _DIRECTION_DIGITS)
+    units = np.rint(axis * 10**digits).astype(np.int64)
+    if int(units @ units) > 100**digits:
+        units = np.trunc(axis * (10**digits - 0.01)).astype(np.int64)
+    return Points(units, digits)
+
+
+def _solve_shadow(record: Record, line: Instance, seconds: float, gap: float) -> Outcome:
+    inner = dataclasses.replace(
+        record.budget, seconds=seconds, gap=gap, progress=None, began=clock(), reserved=0.0
+    )
+    with inner.catching_interrupts():
+        return solve_line(line, inner)
+
+
+def _accept(record: Record, directions: list[Points], shadows: list[Outcome]) -> None:
+    instance, bounds = record.scene.instance, [max(Fraction(0), s.proven_bound) for s in shadows]
+    if not any(bounds):
+        return
+    rows = Points(np.array([each.units for each in directions]), directions[0].digits)
+    shares = np.array([float(bound / max(bounds)) for bound in bounds])
+    certificate = {
+        "kind": "projections",
+        "directions": rows,
+        "weights": _weights(rows.floats(), shares, instance.metric == "l1"),
+        "prices": [shadow.certificate["prices"] for shadow in shadows],
+    }
+    _, weights = read_lines(instance, certificate, len(shadows))
+    record.accept(certificate, sum(w * b for w, b in zip(weights, bounds, strict=True)) or Fraction(0))
+
+
+def _weights(directions: Floats, bounds: Floats, taxicab: bool) -> Points:
+    """Those that give the greatest sum of bounds, among the weights that the checker allows."""
+    count = len(bounds)
+    if count == 1:
+        return Points(np.ones(1, dtype=np.int64))
+    if taxicab:
+        blocks = np.abs(directions).T[:, np.newaxis]
+    else:
+        signs = np.array(list(itertools.product((1, -1), repeat=count - 1)))
+        # Only the space that the directions span matters.
+        blocks = np.linalg.qr(directions.T, "r") * np.insert(signs, 0, 1, axis=1)[:, np.newaxis]
+    # Each block times the weights must be no longer than 1.
+    rows = np.pad(blocks, [(0, 0), (1, 0), (0, 0)])
+    sides = np.tile(np.eye(1, rows.shape[1]).ravel(), len(rows))
+    matrix = sparse.csc_matrix(np.vstack([-np.eye(count), *rows]))
+    cones = [clarabel.SecondOrderConeT(rows.shape[1])] * len(rows)
+    solver = clarabel.DefaultSolver(
+        sparse.csc_matrix((count, count)),
+        -bounds,
+        matrix,
+        np.append(np.zeros(count), sides),
+        [clarabel.NonnegativeConeT(count), *cones],
+        cone_settings(),
+    )
+    weights = np.maximum(np.nan_to_num(solver.solve().x), 1e-12)
+    weights *= (10**_WEIGHT_DIGITS - 2 * count) / np.linalg.norm(blocks @ weights, axis=1).max()
+    return Points(weights.astype(np.int64), _WEIGHT_DIGITS)

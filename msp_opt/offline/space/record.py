@@ -54,18 +54,6 @@ class Record:
         if self.budget.exhausted() or tiles > self.most_tiles:
             raise OutOfRoomError
 
-    def trail(self, steps: range) -> Floats:
-        """The best schedule's positions before these steps and after each of them."""
-        before = self.positions[steps.start - 1] if steps.start else self.scene.start
-        return np.concatenate([before[np.newaxis], self.positions[steps.start : steps.stop]])
-
-    def shares(self, steps: range) -> tuple[Floats, Floats]:
-        """What the best schedule pays in each of these steps for movement and for service."""
-        scene, trail = self.scene, self.trail(steps)
-        offsets = trail[1:] - scene.requests[steps.start : steps.stop, np.newaxis]
-        moves = scene.lengths(np.diff(trail, axis=0))
-        return scene.D * moves.sum(axis=1), scene.lengths(offsets).min(axis=1)
-
     def tour(self, server: int, served: Indices) -> Tour:
         key = self.scene.start[server].tobytes(), served.tobytes()
         if key not in self._tours:

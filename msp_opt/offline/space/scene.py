@@ -35,10 +35,13 @@ class Scene:
         """Which server answers each request."""
         return np.asarray(self.distances(positions).argmin(axis=1))
 
-    def cost(self, positions: Floats) -> float:
+    def shares(self, positions: Floats) -> tuple[Floats, Floats]:
+        """What each step costs in movement and in service."""
         moves = np.diff(positions, axis=0, prepend=self.start[np.newaxis])
-        service = self.distances(positions).min(axis=1)
-        return float(self.D * self.lengths(moves).sum() + service.sum())
+        return self.D * self.lengths(moves).sum(axis=1), self.distances(positions).min(axis=1)
+
+    def cost(self, positions: Floats) -> float:
+        return float(np.sum(self.shares(positions)))
 
     def resting(self) -> Floats:
         return np.repeat(self.start[np.newaxis], self.n, axis=0)
@@ -46,27 +49,25 @@ class Scene:
     def schedule(self, positions: Floats) -> Points:
         return self._frame.schedule(positions * self.unit, self.instance.exact.m_s)
 
-    def points(self, steps: range) -> Floats:
-        """The requests of these steps, after the starts if the steps are the first."""
-        starts = self.start[: 0 if steps.start else self.k]
-        return np.concatenate([starts, self.requests[steps.start : steps.stop]])
+    @cached_property
+    def points(self) -> Floats:
+        return np.concatenate([self.start, self.requests])
+
+    @cached_property
+    def axes(self) -> Floats:
+        """Orthonormal rows, from the direction in which the points spread most to the least."""
+        centred = self.points - self.points.mean(axis=0)
+        return np.asarray(np.linalg.eigh(centred.T @ centred)[1].T[::-1])
 
     @cached_property
     def is_planar(self) -> bool:
         """Whether a lattice in a plane can see all that there is to the instance."""
         if self.instance.metric == "l1":
-            return int(self.points(range(self.n)).any(axis=0).sum()) <= 2
+            return int(self.points.any(axis=0).sum()) <= 2
         return self.is_flat(2)
 
     def is_flat(self, dim: int) -> bool:
         """Whether the points lie in `dim` dimensions, but for the rounding of their digits."""
-        points = self.points(range(self.n))
-        axes = principal_axes(points)[:dim]
+        points, axes = self.points, self.axes[:dim]
         astray = np.abs(points - points @ axes.T @ axes).max()
         return bool(astray <= 1e-6 * self.lengths(np.diff(points, axis=0)).mean())
-
-
-def principal_axes(points: Floats) -> Floats:
-    """Orthonormal rows, from the direction in which the points spread most to the least."""
-    centred = points - points.mean(axis=0)
-    return np.asarray(np.linalg.eigh(centred.T @ centred)[1].T[::-1])

@@ -46,12 +46,12 @@ def _solve_one_server(record: Record) -> Outcome:
 def _solve_on_lattices(record: Record) -> Outcome:
     # These load the compiler.
     from msp_opt.offline.space.first_schedules import chase_requests
-    from msp_opt.offline.space.projection import solve_projection
+    from msp_opt.offline.space.projection import solve_collinear
     from msp_opt.offline.space.refining import refine
 
     budget = record.budget
     if record.scene.is_flat(1) and budget.gap < 1:
-        solve_projection(record, budget.seconds_left())
+        solve_collinear(record)
     if budget.gap == 1 or not record.finished():
         chase_requests(record)
     if not record.finished():

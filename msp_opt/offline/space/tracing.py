@@ -1,13 +1,14 @@
 """Following the values on a lattice forward in time, along the best and nearly best paths."""
 
+import itertools
 import math
 
 import numpy as np
 
-from msp_opt.certificates.space.chapters import Poll
 from msp_opt.certificates.space.chart import TICKS
 from msp_opt.certificates.space.kernels import CEILING, SIDE, Flags, Values
-from msp_opt.certificates.space.lattice import Lattice, Patch, Region
+from msp_opt.certificates.space.lattice import Lattice
+from msp_opt.certificates.space.levels import Poll, ToGo
 from msp_opt.jit import kernel
 from msp_opt.model.metric import norms
 from msp_opt.model.points import Floats, Indices
@@ -21,22 +22,9 @@ class Tracer:
         costs[costs.shape[0] // 2, costs.shape[1] // 2] = 0
         self._serving_costs = np.minimum(costs, lattice.short_costs)
 
-    def cheap_points(
-        self, patch: Patch, count: int, noise: float, rng: np.random.Generator
-    ) -> Indices:
-        """Random nodes, in ticks, at which the patch is within about `noise` of its least."""
-        values = patch.values.ravel()
-        cheap = np.flatnonzero(values <= 4 * noise)
-        weights = np.exp(-values[cheap] / noise)
-        tiles, nodes = np.divmod(rng.choice(cheap, count, p=weights / weights.sum()), SIDE**2)
-        corners = np.column_stack(np.divmod(patch.keys[tiles], self._lattice.grid[1])) * SIDE
-        return np.asarray((corners + np.column_stack(np.divmod(nodes, SIDE))) * TICKS)
-
     def trace(
         self,
-        prices: Indices,
-        regions: list[Region],
-        to_go: list[Patch],
+        to_go: ToGo,
         start: Indices,
         jolts: Floats,
         poll: Poll,
@@ -46,13 +34,12 @@ class Tracer:
         `jolts[stage, path]` is a slope on the step and a bonus for serving, to make paths differ.
         """
         lattice, chart = self._lattice, self._lattice.chart
-        nodes, offers, width = (start + TICKS // 2) // TICKS, chart.offers(prices), lattice.grid[1]
+        nodes, offers, width = (start + TICKS // 2) // TICKS, to_go.offers, lattice.grid[1]
         places = np.empty((len(offers), *nodes.shape), dtype=np.int64)
         serves = np.zeros(jolts.shape[:2], dtype=np.bool_)
-        for stage, offered in enumerate(offers):
+        for stage, idle in enumerate(itertools.islice(to_go, 1, None)):
             poll(0)
-            idle = to_go[stage + 1]
-            busy = lattice.serve(idle, regions[stage + 1].serving, offered).serving
+            busy = lattice.serve(idle, to_go.regions[stage + 1].serving, offers[stage]).serving
             places[stage], best = nodes, np.full(len(nodes), math.inf)
             state = places[stage], serves[stage], best, nodes, jolts[stage], width
             _improve(*state, idle.keys, idle.values, self._idle_costs, False)
@@ -62,7 +49,7 @@ class Tracer:
         ticks, wins = places[chart.stages - 1] * TICKS, serves[chart.stages - 1]
         if chart.stride > 1:
             offsets = ticks - chart.requests[:, np.newaxis]
-            wins &= norms(offsets.astype(float), chart.metric) < (prices + chart.leeway)[:, None]
+            wins &= norms(offsets.astype(float), chart.metric) < np.concatenate(offers)[:, 2:]
         return ticks, wins
 
 

@@ -53,8 +53,8 @@ def test_every_move_is_rounded_to_allowed_steps_that_cost_no_more(order, cells):
 def test_a_move_on_tiles_is_the_plain_minimum_over_steps(m_s):
     rng = np.random.default_rng(1)
     layout = {"axes": [[1, 0], [0, 1]], "pitch": 1, "levels": 1, "stride": 1}
-    instance = Instance([[0, 0]], [[0, 0], [0, 0], [40, 60]], m_s, 2)
-    lattice = Lattice(read_chart(instance, range(1, 3), layout, ""), 0)
+    instance = Instance([[0, 0], [40, 60]], [[0, 0]], m_s, 2)
+    lattice = Lattice(read_chart(instance, layout), 0)
     (rows, columns), every = lattice.grid, lattice.everywhere().keys
 
     def spread_out(patch):

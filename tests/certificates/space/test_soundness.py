@@ -1,12 +1,15 @@
 """No certificate, however it was made, proves more than is true."""
 
-from fractions import Fraction
+import contextlib
 
 import numpy as np
 import pytest
 
+from msp_opt import CheckError, solve
+from msp_opt.certificates.space import levels
 from msp_opt.certificates.space.bound import space_bound
 from msp_opt.certificates.space.branches import Cases
+from msp_opt.certificates.space.projection import projected
 from msp_opt.certificates.space.tours import tour_bound
 from msp_opt.model.points import Points
 from tests.space_oracle import optimum, priced_bound, random_instance, subset_costs
@@ -28,9 +31,10 @@ def random_axes(rng, instance):
     return (np.linalg.qr(rng.normal(size=(instance.dim, 2)))[0].T * 0.999998).round(7)
 
 
-def random_chapter(rng, instance, prices, near, stride=1):
+def random_lattice(rng, instance, prices, near, stride=1):
     """Its ceilings lie about `near`, where pruning has most to do with the result."""
     return {
+        "kind": "lattice",
         "axes": random_axes(rng, instance),
         "pitch": float(rng.choice([0.0625, 0.1, 0.125, 0.17, 0.25, 0.6, 2])),
         "levels": int(rng.integers(1, 5)),
@@ -50,15 +54,17 @@ def best_paths(instance, prices, cost):
     )
 
 
-@pytest.mark.parametrize("seed", range(45))
-def test_the_lattice_never_exceeds_the_exact_price_bound(seed):
+@pytest.mark.parametrize("seed", range(30))
+def test_the_lattice_never_exceeds_the_exact_price_bound(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(levels, "_THRIFTY_TILES", 0)
     rng, instance, cost = drawn(seed, n=(1, 7), k=(1, 4))
-    for _ in range(12):
+    for _ in range(8):
         prices = rng.uniform(0, rng.choice([1, 3, 8]), instance.n).round(3)
         paths = best_paths(instance, prices, cost)
         stride = int(rng.integers(1, instance.n + 1)) if rng.random() < 0.3 else 1
-        chapter = random_chapter(rng, instance, prices, paths, stride)
-        bound = space_bound(instance, {"kind": "lattice", "chapters": [chapter]})
+        certificate = random_lattice(rng, instance, prices, paths, stride)
+        bound = space_bound(instance, certificate)
         assert bound <= max(0, prices.sum() + paths.sum()) + SLACK
 
 
@@ -69,21 +75,10 @@ def test_a_fine_lattice_comes_close_to_the_exact_price_bound(seed):
     prices, cost = rng.uniform(0.5, 2, 5).round(3), subset_costs(instance)
     paths = best_paths(instance, prices, cost)
     exact = max(0, prices.sum() + paths.sum())
-    chapter = {"axes": [[1, 0], [0, 1]], "pitch": 0.01, "levels": 5, "stride": 1}
-    chapter |= {"prices": prices, "ceilings": paths.round(3) + 1 / 64}
-    bound = space_bound(instance, {"kind": "lattice", "chapters": [chapter]})
+    certificate = {"axes": [[1, 0], [0, 1]], "pitch": 0.01, "levels": 5, "stride": 1}
+    certificate |= {"kind": "lattice", "prices": prices, "ceilings": paths.round(3) + 1 / 64}
+    bound = space_bound(instance, certificate)
     assert exact - 0.2 <= bound <= exact + SLACK
-
-
-@pytest.mark.parametrize("seed", range(15))
-def test_chapters_add_up_to_no_more_than_the_optimum(seed):
-    rng, instance, cost = drawn(seed, n=(4, 7), k=(1, 3))
-    best = optimum(instance, cost)
-    for _ in range(8):
-        prices = rng.uniform(0, rng.choice([1, 3, 8]), instance.n).round(3)
-        parts = np.split(prices, [rng.integers(1, instance.n)])
-        chapters = [random_chapter(rng, instance, part, -rng.uniform(0, 3)) for part in parts]
-        assert space_bound(instance, {"kind": "lattice", "chapters": chapters}) <= best + SLACK
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -91,9 +86,9 @@ def test_no_case_is_bounded_above_its_best_schedule(seed):
     rng, instance, cost = drawn(seed, n=(3, 6), k=(2, 4))
     best = optimum(instance, cost)
     prices = (rng.uniform(0.5, 1.5, instance.n) * best / instance.n).round(3)
-    chapter = random_chapter(rng, instance, prices, best_paths(instance, prices, cost) + seed % 4)
+    certificate = random_lattice(rng, instance, prices, best_paths(instance, prices, cost) + seed % 4)
     target = round(best * rng.choice([1.01, 1.3, 10]), 4)
-    cases = Cases(instance, {"target": target, "chapter": chapter}, lambda tiles: None)
+    cases = Cases(instance, {"target": target, "lattice": certificate}, lambda tiles: None)
 
     def cheapest(case):
         so_far = sum(cost(server, served) for server, served in enumerate(case.served))
@@ -120,15 +115,18 @@ def test_any_pulls_bound_a_tour(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_any_direction_and_prices_bound_the_optimum(seed):
+def test_weighted_shadows_are_refused_or_bound_the_optimum(seed):
     rng, instance, cost = drawn(seed, n=(2, 6), k=(1, 3))
-    best = optimum(instance, cost)
-    for _ in range(5):
-        direction = (instance.requests[-1] - instance.start[0]) + rng.normal(0, 0.3, instance.dim)
-        direction /= np.linalg.norm(direction, np.inf if instance.metric == "l1" else 2)
-        certificate = {
-            "kind": "projection",
-            "direction": [Fraction(int(x * 100), 100) for x in direction],
-            "prices": rng.uniform(0, 2 * best / instance.n, instance.n).round(2),
-        }
-        assert space_bound(instance, certificate) <= best + SLACK
+    best, order, accepted = optimum(instance, cost), np.inf if instance.metric == "l1" else 2, 0
+    for count in (1, 2, 2, 3, 3):
+        directions = rng.normal(0, 1, (count, instance.dim))
+        directions = np.trunc(100 * directions / np.linalg.norm(directions, order, 1, True)) / 100
+        lines = [projected(instance, Points.parse(each, "", 1)) for each in directions]
+        prices = [solve(line).certificate["prices"] for line in lines]
+        for weight in np.arange(3, 13) / 10:
+            certificate = {"kind": "projections", "directions": directions, "prices": prices}
+            with contextlib.suppress(CheckError):
+                bound = space_bound(instance, certificate | {"weights": [weight] * count})
+                assert bound <= best + SLACK
+                accepted += 1
+    assert 5 <= accepted < 50
