@@ -1,5 +1,6 @@
 import json
 import signal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,7 +11,34 @@ from msp_opt.analysis.search.annealing import annealing, shrunk
 from msp_opt.analysis.search.mutations import Mutator
 from msp_opt.analysis.search.searching import _arena
 from msp_opt.online.algorithms import UMS
-from tests.support import msp_opt_command
+from tests.online import reference
+from tests.support import ROOT, msp_opt_command
+
+WORST = {
+    "greedy-k2": 20,
+    "ums-k2-mc0.5": 3.8235,
+    "ums-k2-mc8": 9.1033,
+    "ums-k3-mc0.5": 5.1667,
+    "ums-k3-mc8": 9.3070,
+    "wms-k2-mc0.5": 9.6457,
+    "wms-k2-mc8": 12.3988,
+    "wms-k3-mc0.5": 8.8399,
+    "wms-k3-mc8": 9.5979,
+}
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("instances/worst/*")), ids=lambda path: path.stem)
+def test_the_worst_instances_reproduce_their_ratios(path):
+    instance, algorithm = load(path), path.stem.partition("-")[0]
+    comparison = compare(instance, algorithm)
+    assert verify(comparison.optimum).status == "optimal"
+    assert comparison.ratios[0].low == pytest.approx(WORST[path.stem], abs=5e-5)
+    if algorithm != "greedy":
+        data = instance.exact
+        points = (list(p.fractions()[:, 0]) for p in (data.start, data.requests))
+        parameters = data.m_s, instance.exact_m_c, data.D, Fraction(1, 2)
+        exact = reference.default_cost(algorithm, *points, *parameters)
+        assert comparison.runs[0].cost == pytest.approx(exact, rel=1e-9)
 
 
 def test_greedy_is_exposed_and_the_saved_instance_reproduces_it(tmp_path):

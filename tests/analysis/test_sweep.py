@@ -344,3 +344,13 @@ def test_a_stored_file_still_resumes(tmp_path):
     (tmp_path / "out.csv").write_bytes((samples / "sweep-results.csv").read_bytes())
     summary = sweep(samples / "sweep-plan.toml", tmp_path / "out.csv")
     assert (summary.resumed, summary.planned) == (4, 4)
+
+
+def test_the_kept_table_1_is_the_whole_of_its_plan_and_within_the_proven_bounds(tmp_path):
+    plans, output = ROOT / "instances" / "plans", tmp_path / "out.csv"
+    output.write_bytes((plans / "table-1.csv").read_bytes())
+    summary = sweep(plans / "table-1.toml", output)
+    assert (summary.resumed, summary.planned, summary.errors) == (36, 36, 0)
+    fast = [row for row in summary.worst if row["regime"] == "fast"]
+    assert len(fast) == 16
+    assert all(row["ratio_low"] <= row["proven_bound"] for row in fast)
