@@ -270,7 +270,7 @@ def test_rows_off_the_line_repeat_because_no_clock_ends_their_solves(dim):
     for row in rows:
         assert row["stopped_by"] in ("gap", "proof")
         assert row["ratio_low"] <= row["ratio_high"]
-        assert dim > 2 or row["ratio_high"] <= row["ratio_low"] / 0.95
+        assert row["ratio_high"] <= row["ratio_low"] / (0.95 if dim == 2 else 0.1)
 
 
 def test_the_proven_bound_includes_the_additive_constant(tmp_path):

@@ -99,8 +99,8 @@ def _instance(case: Case) -> tuple[Instance, Row]:
 
 def _limits(case: Case, instance: Instance) -> dict[str, Any]:
     """By default no clock stops a solve, or its row would depend on the machine and its load."""
-    # Beyond the plane no gap is sure to be reached, and 1 takes the first schedule and bound.
-    gap = {1: 0, 2: 0.05}.get(instance.dim, 1)
+    # Beyond the plane a tight gap may never be reached, and a first bound meets this one.
+    gap = {1: 0, 2: 0.05}.get(instance.dim, 0.9)
     return {"time_limit": 0, "gap": gap, **case.limits}
 
 
