@@ -1,4 +1,4 @@
-"""Optima in space by trying every assignment, with a cone programme written apart from the solver's."""
+"""Optima in space by trying every assignment, with programmes written apart from the solver."""
 
 import functools
 import itertools

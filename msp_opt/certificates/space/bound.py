@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from msp_opt.certificates.space.resting import resting_bound
 from msp_opt.certificates.space.tours import tour_bound
 from msp_opt.errors import CheckError
 from msp_opt.model.instance import Instance
@@ -16,6 +17,8 @@ def space_bound(instance: Instance, certificate: Certificate) -> Fraction:
     kind = certificate.get("kind")
     if kind == "zero":
         return Fraction(0)
+    if kind == "resting":
+        return resting_bound(instance)
     if kind == "pulls" and instance.k == 1:
         pulls = certificate.get("pulls")
         return tour_bound(instance, 0, np.arange(instance.n), pulls, "certificate.pulls")
@@ -33,6 +36,6 @@ def space_bound(instance: Instance, certificate: Certificate) -> Fraction:
 
         return branch_bound(instance, certificate)
     raise CheckError(
-        f"certificate.kind: found {describe(kind)}; this problem needs 'zero', 'projections', "
-        "'lattice', 'branches' or, with one server, 'pulls'"
+        f"certificate.kind: found {describe(kind)}; this problem needs 'zero', 'resting', "
+        "'projections', 'lattice', 'branches' or, with one server, 'pulls'"
     )

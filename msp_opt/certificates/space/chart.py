@@ -48,7 +48,7 @@ class Chart:
 
     @cached_property
     def speed(self) -> Fraction:
-        """In ticks a stage. A limit that no move can reach, even when rounded, is as good as none."""
+        """In ticks a stage. A limit that no rounded move can reach is as good as none."""
         return min(
             self.step_speed * self.stride, Fraction(sum(self.extent) + (3 * TICKS << self.levels))
         )

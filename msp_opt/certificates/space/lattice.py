@@ -120,7 +120,7 @@ class Lattice:
 
     def _interpolate(self, patch: Patch, point: Indices) -> Fraction:
         corners = self._corners(patch, point)
-        return patch.base + sum(weight * value for _, _, weight, value in corners)
+        return sum((weight * value for *_, weight, value in corners), Fraction(patch.base))
 
     def departures(self, to_go: Patch, points: Indices, costs: list[int]) -> Served:
         """A function whose interpolant at each point is at most its cost, on the tiles of `to_go`.
@@ -136,7 +136,7 @@ class Lattice:
                 if tile is not None:
                     paid = cost - base + (mean - value if tilted else 0)
                     values[tile, node] = min(int(values[tile, node]), paid)
-        used = (values < CEILING).any(axis=1)
+        used = np.asarray((values < CEILING).any(axis=1))
         used[0] |= not used.any()
         patch = Patch(to_go.keys[used], values[used], base)
         return Served(patch, patch)

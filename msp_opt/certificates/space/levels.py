@@ -50,7 +50,7 @@ class Priced:
 
     def bound(self, path_values: list[Fraction]) -> Fraction:
         """A path is either of interest, and so was followed to the end, or at its ceiling."""
-        paths = sum(min(pair) for pair in zip(path_values, self.ceilings, strict=True))
+        paths = sum(map(min, path_values, map(Fraction, self.ceilings)), Fraction(0))
         return self.chart.tick * (sum((self.prices - SNAP).tolist()) + paths)
 
 

@@ -38,8 +38,8 @@ class Outlook:
         self._lattice, self._to_go = to_go.lattice, list(to_go)
         # In a schedule that exceeds the bound by less than this, no path reaches its ceiling.
         values = to_go.at_starts()
-        room = min(max(0, top - value) for top, value in zip(priced.ceilings, values, strict=True))
-        self.limit = min(target, priced.bound(values) + room * self._chart.tick)
+        room = min(top - value for top, value in zip(priced.ceilings, values, strict=True))
+        self.limit = min(target, priced.bound(values) + max(room, Fraction(0)) * self._chart.tick)
         self._snap = SNAP * len(priced.prices)
         self._limit = math.ceil(self.limit / self._chart.tick) + self._snap
         self._prices_left = [*np.cumsum(priced.prices[::-1])[::-1].tolist(), 0]

@@ -103,7 +103,7 @@ class _Search:
 
     def _is_settled(self, case: Case) -> bool:
         record, complete = self._record, case.depth == self._record.scene.n
-        if self._cases.whole(case) >= min(self._cases.limit, self._target()):
+        if self._cases.whole(case) >= min(self._cases.limit, Fraction(self._target())):
             return True
         if self._trusts_lattice and not complete:
             return False

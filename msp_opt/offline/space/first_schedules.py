@@ -14,7 +14,7 @@ _BATCH_COORDINATES = 2**22
 
 
 def chase_requests(record: Record) -> None:
-    """Offer greedy schedules, and settle the best."""
+    """Offer a few greedy schedules."""
     scene = record.scene
     taxicab, batch = scene.instance.metric == "l1", _BATCH_COORDINATES // scene.start.size + 1
     for patience in _PATIENCES:
@@ -26,7 +26,6 @@ def chase_requests(record: Record) -> None:
             pace = scene.speed, 1 / scene.D, patience
             _chase(positions[part], here, regret, scene.requests[part], *pace, taxicab)
         record.offer(positions)
-    record.settle(scene.owners(record.positions), rounds=3)
 
 
 @kernel

@@ -81,7 +81,7 @@ class Pricing:
 
     def _to_go(self, prices: Indices) -> ToGo:
         tiles = sum(len(region.keys) for region in self._regions)
-        hold = tiles < min(self.record.most_tiles, MAX_KEPT_TILES) // 2
+        hold = tiles < min(self.record.most_tiles, MAX_KEPT_TILES) * 0.8
         return ToGo(self._lattice, prices, self._regions, self.record.poll, hold)
 
     def _prices(self, radii: Floats) -> Indices:
@@ -119,7 +119,9 @@ def lattice_certificate(
         "stride": stride,
         "prices": _decimals(np.maximum(0, radii - apart * scene.speed) * scene.unit, digits),
         # A server that rests pays nothing, so no best path is above 0.
-        "ceilings": _decimals(np.zeros(scene.k) if ceilings is None else ceilings * scene.unit, digits),
+        "ceilings": _decimals(
+            np.zeros(scene.k) if ceilings is None else ceilings * scene.unit, digits
+        ),
     }
 
 

@@ -28,7 +28,7 @@ _ROUGH_GAP, _ROUGH_DIGITS = 2e-3, 3
 def solve_collinear(record: Record) -> None:
     """Each server follows its shadow, parallel to the line."""
     scene, budget = record.scene, record.budget
-    direction = _direction(scene.axes[0], scene, digits=8)
+    direction = _direction(scene.axes[0], scene, digits=12)
     try:
         line = projected(scene.instance, direction)
     except CheckError:
@@ -78,8 +78,8 @@ def _direction(axis: Floats, scene: Scene, digits: int) -> Points:
     if scene.instance.metric == "l1":
         return Points(np.sign(axis).astype(np.int64))
     units = np.rint(axis * 10**digits).astype(np.int64)
-    if int(units @ units) > 100**digits:
-        units = np.trunc(axis * (10**digits - 0.01)).astype(np.int64)
+    if sum(unit**2 for unit in units.tolist()) > 100**digits:
+        units = np.trunc(axis * (10**digits - 0.1)).astype(np.int64)
     return Points(units, digits)
 
 
@@ -104,7 +104,9 @@ def _accept(record: Record, directions: list[Points], shadows: list[Outcome]) ->
         "prices": [shadow.certificate["prices"] for shadow in shadows],
     }
     _, weights = read_lines(instance, certificate, len(shadows))
-    record.accept(certificate, sum(w * b for w, b in zip(weights, bounds, strict=True)) or Fraction(0))
+    record.accept(
+        certificate, sum(w * b for w, b in zip(weights, bounds, strict=True)) or Fraction(0)
+    )
 
 
 def _weights(directions: Floats, bounds: Floats, taxicab: bool) -> Points:
@@ -117,7 +119,10 @@ def _weights(directions: Floats, bounds: Floats, taxicab: bool) -> Points:
     else:
         signs = np.array(list(itertools.product((1, -1), repeat=count - 1)))
         # Only the space that the directions span matters.
-        blocks = np.linalg.qr(directions.T, "r") * np.insert(signs, 0, 1, axis=1)[:, np.newaxis]
+        blocks = (
+            np.asarray(np.linalg.qr(directions.T, "r"))
+            * np.insert(signs, 0, 1, axis=1)[:, np.newaxis]
+        )
     # Each block times the weights must be no longer than 1.
     rows = np.pad(blocks, [(0, 0), (1, 0), (0, 0)])
     sides = np.tile(np.eye(1, rows.shape[1]).ravel(), len(rows))

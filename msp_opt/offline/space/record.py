@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from msp_opt.certificates.space.bound import space_bound
 from msp_opt.model.points import Floats, Indices
 from msp_opt.model.solution import Certificate, StoppedBy, optimality_gap
 from msp_opt.offline.budget import Budget
@@ -82,6 +83,13 @@ class Record:
                 break
             owners = scene.owners(positions)
         return positions, cost
+
+    def polish(self) -> None:
+        if not self.budget.exhausted():
+            self.settle(self.scene.owners(self.positions), rounds=3)
+
+    def check(self, certificate: Certificate) -> None:
+        self.accept(certificate, space_bound(self.scene.instance, certificate))
 
     def accept(self, certificate: Certificate, proven: Fraction) -> None:
         """Keep the certificate if `proven`, the checker's figure for it, is the best so far."""

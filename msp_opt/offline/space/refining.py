@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import os
 
 import numpy as np
 
@@ -14,65 +13,84 @@ from msp_opt.offline.space.projection import solve_shadows
 from msp_opt.offline.space.record import OutOfRoomError, Record
 from msp_opt.offline.space.rerouting import reroute, shake
 
-# With no time limit, the first lattices are those that this many seconds would allow.
+# With no time limit, the first lattice is the one that this many seconds would allow.
 _PLANNED_SECONDS = 600
+# About what it takes for one request to get a fair bound from lattices, however small they are.
+_SECONDS_A_REQUEST = 0.02
+# Shadows seldom leave a smaller gap than this, and lattices that lag behind it may not suit.
+_SHADOW_GAP = 0.04
 _REROUTES, _FEWEST_REROUTES, _SHAKES = 10, 2, 60
 _FIRST_CASES_A_REQUEST = 100
 # The cases multiply with the gap, counted in prices, times the requests that can use it up.
 _CLOSABLE = 18
-# What tuning the prices takes for one request, on however small a lattice.
-_SECONDS_A_REQUEST = 5e-3
 
 
 def refine(record: Record) -> None:
     """Go on until the bound, the time or the memory ends the search."""
-    scene, budget = record.scene, record.budget
-    seconds = min(budget.seconds_left(), _PLANNED_SECONDS)
-    climb = Climb(record, seconds)
-    stages = scene.n / climb.layout.stride(climb.pitch)
-    if stages * _SECONDS_A_REQUEST > seconds or climb.coarseness > 2 or not scene.is_planar:
-        solve_shadows(record, budget.seconds_left() * 0.6)
     with contextlib.suppress(OutOfRoomError, CheckError):
-        _Search(record, climb).run()
+        _Search(record).run()
 
 
 class _Search:
-    def __init__(self, record: Record, climb: Climb) -> None:
-        self._record, self._climb, self._rng = record, climb, np.random.default_rng(1)
+    def __init__(self, record: Record) -> None:
+        self._record, self._rng = record, np.random.default_rng(1)
+        self._has_shadows = False
+        scene, left = record.scene, record.budget.seconds_left
+        # With little time for each request, some bound must come before anything else.
+        if scene.n * _SECONDS_A_REQUEST > left() or not scene.is_planar:
+            self._cast_shadows(0.6 * left())
+        record.polish()
+        record.poll()
+        self._climb = Climb(record, min(left(), _PLANNED_SECONDS))
         self._reroutes, self._cases = _REROUTES, _FIRST_CASES_A_REQUEST * record.scene.n
 
     def run(self) -> None:
         record, climb, left = self._record, self._climb, self._record.budget.seconds_left
+        if climb.coarseness > 2:
+            self._cast_shadows(0.6 * left())
         if not record.finished():
             climb.check()
+        turns = 0
         while not record.finished():
-            self.log("check")
+            turns += 1
             climb.tune(0.85 * (left() - 1.5 * climb.seconds_a_check))
-            self.log("tune")
-            if not climb.can_refine(left()) or climb.value >= record.goal:
-                self._improve_schedule((left() - 3 * climb.seconds_a_check) / 3)
-                climb.check()
-                self._branch(left())
-                continue
-            self._improve_schedule(left() / 4)
-            self.log("improve")
-            if self._branch(left() / 4) or not climb.can_refine(left()):
-                climb.check()
-            elif not record.finished() and not climb.refine():
-                self._finish()
+            if not self._go_on():
                 return
+            if turns >= 3 and record.bound < (1 - _SHADOW_GAP) * record.cost:
+                self._cast_shadows(left() / 4)
 
-    def _finish(self) -> None:
-        """Make the most of the finest lattice that fits."""
-        record, climb = self._record, self._climb
-        climb.check()
-        if self._can_branch() and not record.finished():
-            close(record, climb.certificate(1.02 * climb.gap), math.inf, math.inf)
+    def _go_on(self) -> bool:
+        """Use the tuned prices, and choose the next lattice. False if there is none to try."""
+        record, climb, left = self._record, self._climb, self._record.budget.seconds_left
+        if climb.value >= record.goal or not climb.can_refine(left()):
+            self._improve_schedule((left() - 3 * climb.seconds_a_check) / 3)
+            climb.check()
+            self._branch(left())
+            return True
+        self._improve_schedule(left() / 4)
+        if climb.is_unsettled:
+            climb.persist()
+        elif not record.scene.is_planar and self._is_stalled() and self._can_branch():
+            # A finer lattice would see no more of the other dimensions.
+            climb.check()
+            return self._close(math.inf, math.inf)
+        else:
+            self._branch(left() / 4)
+            if record.finished():
+                return False
+            if not climb.can_refine(left()):
+                climb.check()
+            elif not climb.refine():
+                climb.check()
+                self._cast_shadows(left() / 2)
+                self._close(math.inf, math.inf)
+                return False
+        return True
 
-    def log(self, what):
-        record, c = self._record, self._climb
-        if os.environ.get("PL"):
-            print(f"{clock()-record.budget.began:6.1f} {what:7} R={record.scene.speed/c.layout.length(c.pitch):.3g}x{c.layout.stride(c.pitch)} value {100*(1-c.value/record.cost):.3f} bound {100*(1-record.bound/record.cost):.3f} cost {record.cost*record.scene.unit:.7g} tiles {sum(len(r.keys) for r in c.pricing._regions)//len(c.pricing._regions)} round {c._seconds_a_round:.3f} check {c.seconds_a_check:.2f}", flush=True)
+    def _cast_shadows(self, seconds: float) -> None:
+        if not self._has_shadows:
+            self._has_shadows = True
+            solve_shadows(self._record, seconds)
 
     def _improve_schedule(self, seconds: float) -> None:
         """Finer lattices are dearer and seldom find anything new, unless the last one did."""
@@ -88,19 +106,23 @@ class _Search:
         if before - record.cost < 0.05 * climb.gap:
             self._reroutes = max(_FEWEST_REROUTES, self._reroutes // 2)
 
-    def _branch(self, seconds: float) -> bool:
-        """Try to close the gap. True if that is worth another try before a finer lattice is."""
+    def _branch(self, seconds: float) -> None:
+        """Try to close the gap if it is small, or if finer lattices would hardly narrow it."""
         record, climb = self._record, self._climb
-        if record.finished() or not self._can_branch():
-            return False
-        gap = record.goal - climb.value
-        fine_enough = climb.error < gap / 5
-        if not (0 < gap * record.scene.n < _CLOSABLE * climb.layout.price or fine_enough):
-            return False
-        hopeful = close(record, climb.certificate(1.02 * climb.gap), self._cases, seconds)
-        self.log("close")
-        self._cases *= 2
-        return hopeful and fine_enough
+        reach = (record.goal - climb.value) * record.scene.n / climb.layout.price
+        if 0 < reach < _CLOSABLE or self._is_stalled():
+            self._close(self._cases, seconds)
+            self._cases *= 2
+
+    def _close(self, cases: float, seconds: float) -> bool:
+        lattice = self._climb.certificate(1.02 * self._climb.gap)
+        return self._can_branch() and close(self._record, lattice, cases, seconds)
+
+    def _is_stalled(self) -> bool:
+        return self._climb.error < (self._record.goal - self._climb.value) / 5
 
     def _can_branch(self) -> bool:
-        return can_branch(self._record) and self._climb.layout.stride(self._climb.pitch) == 1
+        record, climb = self._record, self._climb
+        return (
+            can_branch(record) and climb.layout.stride(climb.pitch) == 1 and not record.finished()
+        )

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from msp_opt.certificates.space.bound import space_bound
 from msp_opt.model.instance import Instance
 from msp_opt.model.solution import StoppedBy
 from msp_opt.offline.budget import Budget
@@ -14,8 +13,8 @@ from msp_opt.offline.space.record import Record
 from msp_opt.offline.space.scene import Scene
 from msp_opt.offline.space.tours import longest_window
 
-# Up to this many requests, trying every assignment is quicker than loading the compiler.
-_TINY, _TINY_CASES = 8, 3000
+# Up to this many requests, branching with no lattice is the quickest way.
+_TINY, _TINY_BEYOND_THE_PLANE, _TINY_CASES = 8, 12, 6000
 
 
 def solve_space(instance: Instance, budget: Budget) -> Outcome:
@@ -24,11 +23,15 @@ def solve_space(instance: Instance, budget: Budget) -> Outcome:
         return record.outcome(StoppedBy.PROOF)
     if instance.k == 1:
         return _solve_one_server(record)
-    if instance.n <= _TINY and can_branch(record) and budget.gap < 1:
-        record.settle(record.scene.owners(record.positions))
-        close(record, None, _TINY_CASES, math.inf)
-        if record.finished():
-            return record.outcome(StoppedBy.GAP)
+    scene = record.scene
+    if scene.speed * max(0.0, scene.n - scene.D) ** 2 < record.cost:
+        record.check({"kind": "resting"})
+    tiny = scene.n <= (_TINY if scene.is_planar else _TINY_BEYOND_THE_PLANE)
+    if tiny and can_branch(record) and not record.finished():
+        record.polish()
+        close(record, None, _TINY_CASES, budget.seconds_left() * 0.6)
+    if record.finished() and budget.gap < 1:
+        return record.outcome(StoppedBy.GAP)
     return _solve_on_lattices(record)
 
 
@@ -36,8 +39,7 @@ def _solve_one_server(record: Record) -> Outcome:
     scene, budget = record.scene, record.budget
     tour = record.tour(0, np.arange(scene.n))
     record.offer(tour.stops[:, np.newaxis])
-    certificate = {"kind": "pulls", "pulls": tour.exact_pulls()}
-    record.accept(certificate, space_bound(scene.instance, certificate))
+    record.check({"kind": "pulls", "pulls": tour.exact_pulls()})
     window, limited_by = longest_window(scene, budget)
     # Where one programme held it all, only the precision of floats can have left a gap.
     return record.outcome(limited_by if window < scene.n else StoppedBy.GAP)
@@ -50,11 +52,14 @@ def _solve_on_lattices(record: Record) -> Outcome:
     from msp_opt.offline.space.refining import refine
 
     budget = record.budget
-    if record.scene.is_flat(1) and budget.gap < 1:
-        solve_collinear(record)
-    if budget.gap == 1 or not record.finished():
+    if budget.gap == 1:
+        # Only a schedule is asked for.
         chase_requests(record)
+        record.polish()
+    elif record.scene.is_flat(1):
+        solve_collinear(record)
     if not record.finished():
+        chase_requests(record)
         refine(record)
     if not record.finished() and can_branch(record):
         close(record, None, math.inf, math.inf)

@@ -119,7 +119,7 @@ def _tidied(scene: Scene, start: Floats, targets: Floats, stops: Floats) -> Floa
     on_goal = scene.lengths(trail - goals) <= noise
     places[stay[on_goal]] = goals[on_goal]
     places[0] = start
-    return places[stay[1:]]
+    return np.asarray(places[stay[1:]])
 
 
 def _within_reach(scene: Scene, start: Floats, stops: Floats, reach: Floats) -> Floats:

@@ -81,12 +81,14 @@ def test_a_fine_lattice_comes_close_to_the_exact_price_bound(seed):
     assert exact - 0.2 <= bound <= exact + SLACK
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(30))
 def test_no_case_is_bounded_above_its_best_schedule(seed):
     rng, instance, cost = drawn(seed, n=(3, 6), k=(2, 4))
     best = optimum(instance, cost)
     prices = (rng.uniform(0.5, 1.5, instance.n) * best / instance.n).round(3)
-    certificate = random_lattice(rng, instance, prices, best_paths(instance, prices, cost) + seed % 4)
+    certificate = random_lattice(
+        rng, instance, prices, best_paths(instance, prices, cost) + seed % 4
+    )
     target = round(best * rng.choice([1.01, 1.3, 10]), 4)
     cases = Cases(instance, {"target": target, "lattice": certificate}, lambda tiles: None)
 
@@ -130,3 +132,11 @@ def test_weighted_shadows_are_refused_or_bound_the_optimum(seed):
                 assert bound <= best + SLACK
                 accepted += 1
     assert 5 <= accepted < 50
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_resting_less_the_savings_bounds_the_optimum(seed):
+    rng, instance, _ = drawn(seed, n=(1, 6), k=(1, 3))
+    slow = instance.replace(m_s=float(rng.choice([0.01, 0.1])), D=float(rng.choice([1, 2.5, 5])))
+    best = optimum(slow)
+    assert best - 1.01 * slow.m_s * 10 <= space_bound(slow, {"kind": "resting"}) <= best + SLACK
