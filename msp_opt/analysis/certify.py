@@ -16,8 +16,7 @@ from msp_opt.families.generate import generate
 from msp_opt.model.distribution import Distribution
 from msp_opt.model.instance import Instance
 from msp_opt.model.lower_bound import CITED_ENDS, Interval, status_of_all
-from msp_opt.model.numbers import Number, describe, round_down, round_up
-from msp_opt.model.scenario_tree import read_delta
+from msp_opt.model.numbers import Number, describe, read_delta, round_down, round_up
 from msp_opt.model.solution import Status, StoppedBy
 from msp_opt.offline.budget import Budget, Progress
 from msp_opt.offline.tree.solve import solve_tree

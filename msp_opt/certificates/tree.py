@@ -1,7 +1,6 @@
 """Recheck everything that a lower bound claims, with no solver."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -13,7 +12,7 @@ from msp_opt.errors import CheckError, InputError
 from msp_opt.model.distribution import Distribution, normalised
 from msp_opt.model.instance import Instance
 from msp_opt.model.lower_bound import CITED_ENDS, Interval, LowerBound, TreeProof, status_of_all
-from msp_opt.model.numbers import float_below, round_down
+from msp_opt.model.numbers import float_below, round_down, spelled
 from msp_opt.model.points import Points
 from msp_opt.model.scenario_tree import ScenarioTree, TreeGrid, online_speed
 from msp_opt.model.schedule import first_speeding, schedule_cost
@@ -121,7 +120,7 @@ def _cost(instance: Instance, positions: Points, speed: Fraction | None, place: 
     if speeding := first_speeding(instance, positions, speed):
         raise CheckError(
             f"{place}: in step {speeding.step}, server {speeding.server} moves "
-            f"{speeding.distance!r}, which is more than the limit of {_text(speed)}"
+            f"{speeding.distance!r}, which is more than the limit of {spelled(speed)}"
         )
     return schedule_cost(instance, positions).total
 
@@ -138,13 +137,13 @@ def _check_claim(name: str, cited: Fraction, stated: Interval, proven: Interval)
     too_tight = stated.high is not None and (proven.high is None or stated.high < proven.high)
     if stated.low > proven.low or too_tight:
         raise CheckError(
-            f"intervals.{name}: stated as {_text(stated.low)} to {_text(stated.high)}; the "
-            f"certificate proves only {_text(proven.low)} to {_text(proven.high)}"
+            f"intervals.{name}: stated as {spelled(stated.low)} to {spelled(stated.high)}; the "
+            f"certificate proves only {spelled(proven.low)} to {spelled(proven.high)}"
         )
     if cited != (end := getattr(stated, CITED_ENDS[name])):
         raise CheckError(
-            f"{name}: stated as {_text(cited)}; the {CITED_ENDS[name]} end of its interval is "
-            f"{_text(end)}"
+            f"{name}: stated as {spelled(cited)}; the {CITED_ENDS[name]} end of its interval is "
+            f"{spelled(end)}"
         )
 
 
@@ -165,9 +164,3 @@ def _probabilities(weights: Sequence[Fraction], count: int, place: str) -> Seque
 
 def _mean(probabilities: Sequence[Fraction], values: Sequence[Fraction]) -> Fraction:
     return sum((p * value for p, value in zip(probabilities, values, strict=True)), Fraction(0))
-
-
-def _text(number: Fraction | None) -> str:
-    return (
-        "infinity" if number is None else f"{Decimal(number.numerator) / number.denominator:.17g}"
-    )

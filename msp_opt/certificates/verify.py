@@ -1,6 +1,5 @@
 """Recheck everything that a solution claims, with no solver."""
 
-from decimal import Decimal
 from fractions import Fraction
 
 from msp_opt.certificates.k_server import toll_bound
@@ -11,7 +10,7 @@ from msp_opt.errors import CheckError, InputError
 from msp_opt.model.distribution import Distribution
 from msp_opt.model.instance import Instance
 from msp_opt.model.lower_bound import LowerBound
-from msp_opt.model.numbers import describe
+from msp_opt.model.numbers import describe, spelled
 from msp_opt.model.schedule import first_speeding, schedule_cost
 from msp_opt.model.solution import Solution, status_of
 
@@ -67,7 +66,9 @@ def _checked_cost(solution: Solution) -> Fraction:
         ("service", claims.service, cost.service),
     ):
         if abs(stated - true) > _STATED_PRECISION * true:
-            raise CheckError(f"{key}: stated as {_text(stated)}; the positions give {_text(true)}")
+            raise CheckError(
+                f"{key}: stated as {spelled(stated)}; the positions give {spelled(true)}"
+            )
     return cost.total
 
 
@@ -76,13 +77,13 @@ def _check_bound(solution: Solution, cost: Fraction) -> None:
     proven = max(Fraction(0), _proven_bound(solution))
     if stated > proven:
         raise CheckError(
-            f"lower_bound: stated as {_text(stated)}; the certificate proves only {_text(proven)}"
+            f"lower_bound: stated as {spelled(stated)}; the certificate proves only {spelled(proven)}"
         )
     status = status_of(cost, stated, solution.instance.dim)
     if solution.status != status:
         raise CheckError(
-            f"status: stated as {solution.status}; a cost of {_text(cost)} with a lower bound "
-            f"of {_text(stated)} is {status}"
+            f"status: stated as {solution.status}; a cost of {spelled(cost)} with a lower bound "
+            f"of {spelled(stated)} is {status}"
         )
 
 
@@ -105,7 +106,3 @@ def _expect_kind(solution: Solution, kind: str) -> None:
     found = solution.certificate.get("kind")
     if found != kind:
         raise CheckError(f"certificate.kind: found {describe(found)}; this problem needs {kind!r}")
-
-
-def _text(number: Fraction) -> str:
-    return f"{Decimal(number.numerator) / number.denominator:.17g}"

@@ -17,9 +17,8 @@ from msp_opt.model.lower_bound import (
     OfflineProof,
     TreeProof,
 )
-from msp_opt.model.numbers import describe, exact
+from msp_opt.model.numbers import describe, exact, read_delta
 from msp_opt.model.points import Points
-from msp_opt.model.scenario_tree import read_delta
 from msp_opt.model.solution import Status, StoppedBy
 
 

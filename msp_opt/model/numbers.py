@@ -52,6 +52,14 @@ def parameter(value: object, place: str) -> Fraction:
     return number
 
 
+def read_delta(delta: object) -> Fraction:
+    """δ, the share by which online servers may exceed m_s."""
+    number = parameter(delta, "delta")
+    if number < 0:
+        raise InputError(f"delta: found {float(number):g}; expected at least 0")
+    return number
+
+
 def size_error(place: str, found: Decimal) -> InputError:
     allowed = f"0 or a size from 1e-{MAX_EXPONENT} to 1e+{MAX_EXPONENT}"
     return InputError(f"{place}: found {found:.3e}; expected {allowed}")
@@ -70,6 +78,13 @@ def describe(value: object) -> str:
     if isinstance(value, list | dict):
         return "a list" if isinstance(value, list) else "an object"
     return short_repr(value)
+
+
+def spelled(number: Fraction | None) -> str:
+    """For a message: enough digits to tell two claims apart. None is infinity."""
+    if number is None:
+        return "infinity"
+    return f"{Decimal(number.numerator) / number.denominator:.17g}"
 
 
 def decimal_places(number: Decimal) -> int:

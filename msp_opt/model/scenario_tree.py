@@ -12,7 +12,7 @@ import numpy as np
 
 from msp_opt.errors import InputError
 from msp_opt.model.distribution import Distribution
-from msp_opt.model.numbers import Number, decimal_places, parameter, to_decimal
+from msp_opt.model.numbers import decimal_places, to_decimal
 from msp_opt.model.points import Integers, Points, narrowed, times
 
 _Weight = TypeVar("_Weight", float, Fraction)
@@ -141,13 +141,6 @@ class TreeGrid:
         digits = max(_places(self.origin), _places(self.pitch))
         offsets = Points(times(self.positions[indices], int(self.pitch * 10**digits)), digits)
         return offsets + Points(np.array([int(self.origin * 10**digits)], dtype=object), digits)
-
-
-def read_delta(delta: Number) -> Fraction:
-    number = parameter(delta, "delta")
-    if number < 0:
-        raise InputError(f"delta: found {float(number):g}; expected at least 0")
-    return number
 
 
 def online_speed(distribution: Distribution, delta: Fraction) -> Fraction | None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from msp_opt.errors import CheckError, InputError
 from msp_opt.model.frame import Frame
 from msp_opt.model.instance import Instance
-from msp_opt.model.numbers import Number, describe, parameter
+from msp_opt.model.numbers import Number, describe, read_delta
 from msp_opt.model.points import Floats
 from msp_opt.online import catalogue
 from msp_opt.online.catalogue import AlgorithmChoice, GuideChoice, ProjectionChoice
@@ -39,7 +39,7 @@ class Stepper:
     ) -> None:
         self.frame = Frame(instance)
         self.origin = self.frame.origin.floats()
-        self.delta, self.seed = checked_delta(delta), checked_seed(seed)
+        self.delta, self.seed = read_delta(delta), checked_seed(seed)
         self.speed = None if instance.exact.m_s is None else (1 + self.delta) * instance.exact.m_s
         self.setting = self._setting(instance.exact_m_c if m_c is None else m_c)
 
@@ -122,13 +122,6 @@ class Stepper:
                     f"{self._driver.place()}: server {server} moves {move:.12g}, past the speed "
                     f"limit (1 + δ)·m_s = {setting.speed:.12g}"
                 )
-
-
-def checked_delta(delta: Number) -> Fraction:
-    number = parameter(delta, "delta")
-    if number < 0:
-        raise InputError(f"delta: found {float(number):g}; expected at least 0")
-    return number
 
 
 def checked_seed(seed: object) -> int:

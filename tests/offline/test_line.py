@@ -8,7 +8,7 @@ import pytest
 from msp_opt import Instance, load, solve, verify
 from msp_opt.model.lattice import Lattice
 from msp_opt.offline.grid_model import grid_optimum
-from msp_opt.offline.line import horizon
+from msp_opt.offline.line import ascent, horizon
 from tests.brute_force import line_optimum
 from tests.support import CASES, expected
 
@@ -106,6 +106,8 @@ def test_short_windows_reach_the_optimum_of_one_long_window(seed, monkeypatch):
     optimum = proven_optimum(instance)
     monkeypatch.setattr(horizon, "_FIRST_WINDOW", 10)
     monkeypatch.setattr(horizon, "_STEPS_A_SERVER", 1)
+    monkeypatch.setattr(ascent, "_STRETCH", 40)
+    monkeypatch.setattr(ascent, "_MARGIN", 5)
     assert proven_optimum(instance) == optimum
 
 

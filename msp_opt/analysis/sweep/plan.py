@@ -18,10 +18,10 @@ from msp_opt.analysis.sweep.rows import COLUMNS
 from msp_opt.errors import InputError
 from msp_opt.families.generate import FAMILIES
 from msp_opt.files.sources import read_bytes
-from msp_opt.model.numbers import describe
+from msp_opt.model.numbers import describe, read_delta
 from msp_opt.offline.budget import Budget
 from msp_opt.online import catalogue
-from msp_opt.online.stepper import checked_delta, checked_seed
+from msp_opt.online.stepper import checked_seed
 
 PlanSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -173,7 +173,7 @@ def _block(source: str, is_file: bool, table: dict[str, Any], folder: Path) -> B
     for guide in filter(None, guides):
         catalogue.make_guide(located(str(guide), folder))
     for delta in deltas:
-        checked_delta(delta)
+        read_delta(delta)
     for projection in projections:
         _check_among(projection, catalogue.PROJECTIONS, "projection")
     contestants: list[tuple[str, str | None, Any, str]] = []

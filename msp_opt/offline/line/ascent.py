@@ -6,6 +6,7 @@ which saves the linear programme most of its work.
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,17 +24,42 @@ _SHARE_OF_TIME = 1 / 3
 _FIRST_RATE, _LAST_RATE = 0.25, 0.004
 _CELLS_A_HOP = 4
 _MOST_CELLS = 1024
-_MOST_ENTRIES = 2**26
+_STRETCH, _MARGIN, _CORES = 25_000, 1000, 2
 _FAR = 1e30
 
 
-def first_prices(start: Floats, requests: Floats, physics: Physics, budget: Budget) -> Floats:
+def first_prices(rows: Floats, requests: Floats, physics: Physics, budget: Budget) -> Floats:
+    """A long instance is cut into stretches, each with a grid of its own, for two cores to share.
+
+    `rows` is a schedule, from which each later stretch takes the position of its nearest server.
+    """
+    n = len(requests)
+    count = _CORES * -(-n // (_CORES * _STRETCH)) if n > _STRETCH else 1
+    seconds = _SHARE_OF_TIME * budget.seconds_left()
+    if count == 1:
+        return _ascend(rows[0], requests, physics, _progress(n, seconds, budget))
+
+    def stretch(index: int) -> Floats:
+        begin, end = n * index // count, n * (index + 1) // count
+        first = max(0, begin - _MARGIN)
+        own, start = requests[first : end + _MARGIN], rows[first]
+        if first:
+            start = np.full_like(start, start[np.abs(start - own[0]).argmin()])
+        low, high = min(own.min(), start.min()), max(own.max(), start.max())
+        narrowed = physics._replace(span=max(high - low, 1.0))
+        steps = _progress(n, seconds * _CORES / count, budget)
+        return _ascend(start - low, own - low, narrowed, steps)[begin - first : end - first]
+
+    with ThreadPoolExecutor(_CORES) as pool:
+        return np.concatenate(list(pool.map(stretch, range(count))))
+
+
+def _ascend(start: Floats, requests: Floats, physics: Physics, steps: Iterator[float]) -> Floats:
     n, k = len(requests), len(start)
     hops = np.abs(np.diff(requests, prepend=start[0]))
     hop = float(hops.mean()) or physics.span / n
-    most_cells = min(_MOST_CELLS, _MOST_ENTRIES // n)
     pitch = _pitch(
-        max(min(hop / _CELLS_A_HOP, physics.reach), physics.span / most_cells), physics.reach
+        max(min(hop / _CELLS_A_HOP, physics.reach), physics.span / _MOST_CELLS), physics.reach
     )
     cells = round(physics.span / pitch) + 1
     # A server slower than a cell a step moves in some steps only.
@@ -47,7 +73,7 @@ def first_prices(start: Floats, requests: Floats, physics: Physics, budget: Budg
     distinct, counts = np.unique(homes, return_counts=True)
     shares, targets = counts / k, requests / pitch
     prices, total, averaged = np.full(n, max(hop / pitch, 1.0)), np.zeros(n), 0
-    for progress in _progress(min(max(n, _FEWEST_STEPS), _MOST_STEPS), budget):
+    for progress in steps:
         rate = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** progress
         _fill(table, padded, targets, prices, strides, physics.D)
         _adjust(table, targets, prices, strides, physics.D, distinct.copy(), shares, k, rate)
@@ -57,9 +83,9 @@ def first_prices(start: Floats, requests: Floats, physics: Physics, budget: Budg
     return pitch * (total / averaged if averaged else prices)
 
 
-def _progress(steps: int, budget: Budget) -> Iterator[float]:
-    """From 0 to 1 in so many steps, or in fewer if time is short."""
-    began, seconds = clock(), _SHARE_OF_TIME * budget.seconds_left()
+def _progress(n: int, seconds: float, budget: Budget) -> Iterator[float]:
+    """From 0 to 1 in the steps that n requests need, or in fewer if time is short."""
+    began, steps = clock(), min(max(n, _FEWEST_STEPS), _MOST_STEPS)
     for step in range(steps):
         elapsed = clock() - began
         if elapsed >= seconds or budget.interrupted:

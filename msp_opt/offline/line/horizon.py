@@ -48,9 +48,7 @@ class Horizon:
     def improve(self) -> StoppedBy:
         """Work until the gap is closed, as far as floats can tell, or the budget is spent."""
         if not self._done():
-            self.prices = first_prices(
-                self._scaled.start, self._requests, self._physics, self._budget
-            )
+            self.prices = first_prices(self.trail.rows, self._requests, self._physics, self._budget)
         size = max(_FIRST_WINDOW, _STEPS_A_SERVER * self._k)
         windows, repairing = _tiling(self._n, size), False
         while not self._done():
