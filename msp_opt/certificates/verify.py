@@ -77,7 +77,8 @@ def _check_bound(solution: Solution, cost: Fraction) -> None:
     proven = max(Fraction(0), _proven_bound(solution))
     if stated > proven:
         raise CheckError(
-            f"lower_bound: stated as {spelled(stated)}; the certificate proves only {spelled(proven)}"
+            f"lower_bound: stated as {spelled(stated)}; "
+            f"the certificate proves only {spelled(proven)}"
         )
     status = status_of(cost, stated, solution.instance.dim)
     if solution.status != status:
