@@ -27,6 +27,7 @@ def read_short_vectors(found: object, place: str, count: int, dim: int, metric: 
         raise CheckError(
             f"{place}: found vectors × coordinates {vectors.shape}; expected {(count, dim)}"
         )
-    if max(dual_norms(vectors.units, metric)) > 10**vectors.digits:
+    nonzero = vectors.units[vectors.units.any(axis=1)]
+    if max(dual_norms(nonzero, metric), default=0) > 10**vectors.digits:
         raise CheckError(f"{place}: found a vector of dual norm above 1; expected at most 1")
     return vectors

@@ -19,7 +19,9 @@ def tour_bound(
     """
     data = instance.exact
     vectors = read_short_vectors(pulls, place, len(served), instance.dim, instance.metric)
-    units, one = vectors.units.astype(object), 10**vectors.digits
+    # Requests after the last pull add nothing.
+    count = int(np.flatnonzero(vectors.units.any(axis=1)).max(initial=0)) + 1
+    served, units, one = served[:count], vectors.units[:count].astype(object), 10**vectors.digits
     offsets = (data.requests.units[served] - data.start.units[server]).astype(object)
     at_rest = Fraction(int((units * offsets).sum()), one * 10**data.start.digits)
 

@@ -1,6 +1,7 @@
 """Raising the price bound on one lattice after another."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -19,7 +20,8 @@ _ROOM_IN_PRICES, _ROOM_IN_CELLS = 3, 120
 # Halving the pitch makes the work about this many times slower.
 _SLOWDOWN = 3
 # The first lattice has about this many cells to a price, if so many passes over it fit in the time.
-_CELLS_A_PRICE, _PASSES = 8, 250
+# Fewer passes will do rather than a lattice that is too coarse to prove anything.
+_CELLS_A_PRICE, _PASSES, _FEWEST_PASSES = 8, 250, 50
 
 
 class Climb:
@@ -40,10 +42,7 @@ class Climb:
         self.layout = layout = Layout(scene, record.cost / scene.n)
         scale = min(layout.price, float(layout.sides.max()) / 4) or layout.price
         self.pitch = wanted = layout.pitch_near(scale / _CELLS_A_PRICE)
-        while layout.tiles(self.pitch) > 4 and (
-            layout.seconds_a_pass(self.pitch) > seconds / _PASSES
-            or layout.tiles(self.pitch) * scene.n**0.5 > record.most_tiles / 8
-        ):
+        while layout.tiles(self.pitch) > 4 and not self._fits(wanted, seconds):
             self.pitch *= 2
         self.coarseness = float(self.pitch / wanted)
 
@@ -62,15 +61,16 @@ class Climb:
         least = 0.1 * self.layout.length(self.pitch) * len(self.radii)
         return max(least, min(self.gap, 1.3 * (self.value - (self._coarser_value or 0.0))))
 
-    @property
-    def is_unsettled(self) -> bool:
+    def should_persist(self, seconds: float) -> bool:
         """Whether the prices are still on their way, and the gap too wide to blame the lattice."""
         cost = self._record.cost
         expected = 0.1 * cost if self._coarser_value is None else 0.7 * (cost - self._coarser_value)
-        return expected < self.gap < 10 * self._gain
+        in_time = 2 * self._rounds * self._seconds_a_round < seconds
+        return in_time and expected < self.gap < 10 * self._gain
 
     def can_refine(self, seconds: float) -> bool:
-        work = 2.5 * self.seconds_a_check + _FEWEST_ROUNDS * self._seconds_a_round
+        a_round = self._seconds_a_round or 1.3 * self.seconds_a_check
+        work = 2.5 * self.seconds_a_check + _FEWEST_ROUNDS * a_round
         return seconds > _SLOWDOWN * work
 
     def certificate(self, room: float) -> Certificate:
@@ -81,6 +81,7 @@ class Climb:
     def check(self) -> None:
         """Have the prices checked. Steps on the same lattice will then be shorter."""
         if self.seconds_a_check:
+            self._step /= 3
             self._plan(self.error, share=0.3)
         self._check()
 
@@ -116,6 +117,12 @@ class Climb:
         self._gain = value - self.value
         if self._gain > 0:
             self.radii, self.value, self._paths = radii, value, paths
+
+    def _fits(self, wanted: Fraction, seconds: float) -> bool:
+        passes = _PASSES if self.pitch < 2 * wanted else _FEWEST_PASSES
+        held = 8 * self.layout.tiles(self.pitch) * math.sqrt(len(self.radii))
+        in_time = passes * self.layout.seconds_a_pass(self.pitch) <= seconds
+        return in_time and held <= self._record.most_tiles
 
     def _plan(self, error: float, share: float) -> None:
         """Suit the steps to the error, and give the paths this share of it as room to rise."""

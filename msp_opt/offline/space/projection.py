@@ -23,6 +23,8 @@ from msp_opt.offline.space.scene import Scene
 _WEIGHT_DIGITS = 8
 # Several shadows never prove an optimum, so none of them need be solved to the last digit.
 _ROUGH_GAP, _ROUGH_DIGITS = 2e-3, 3
+# One shadow with this much time is worth more than several with less.
+_SECONDS_A_REQUEST = 2e-4
 
 
 def solve_collinear(record: Record) -> None:
@@ -42,7 +44,7 @@ def solve_collinear(record: Record) -> None:
 def solve_shadows(record: Record, seconds: float) -> None:
     """Take one line after another, the most telling first, for as long as there is time."""
     scene, deadline, axes = record.scene, clock() + seconds, _axes(record.scene)
-    directions, shadows = [], []
+    directions, shadows, took = [], [], 0.0
     for done, axis in enumerate(axes):
         if record.finished() or clock() > deadline:
             return
@@ -51,9 +53,12 @@ def solve_shadows(record: Record, seconds: float) -> None:
             line = projected(scene.instance, direction)
         except CheckError:
             continue
-        share = (deadline - clock()) / min(2, len(axes) - done)
+        left = deadline - clock()
+        fair = max(left / (len(axes) - done), took if done else left / 2)
+        share = min(left, max(fair, _SECONDS_A_REQUEST * scene.n))
         directions.append(direction)
         shadows.append(_solve_shadow(record, line, share, _ROUGH_GAP))
+        took = left - (deadline - clock())
         _accept(record, directions, shadows)
         if not done and not record.finished():
             away = np.abs((shadows[0].positions[:, :, 0] - line.exact.requests).floats())

@@ -37,8 +37,11 @@ class _Search:
         self._has_shadows = False
         scene, left = record.scene, record.budget.seconds_left
         # With little time for each request, some bound must come before anything else.
-        if scene.n * _SECONDS_A_REQUEST > left() or not scene.is_planar:
-            self._cast_shadows(0.6 * left())
+        needed = scene.n * _SECONDS_A_REQUEST
+        if needed > 20 * left() or Climb(record, min(left(), _PLANNED_SECONDS)).coarseness > 2:
+            self._cast_shadows(0.75 * left())
+        elif needed > left() or not scene.is_planar:
+            self._cast_shadows(0.3 * left())
         record.polish()
         record.poll()
         self._climb = Climb(record, min(left(), _PLANNED_SECONDS))
@@ -46,14 +49,14 @@ class _Search:
 
     def run(self) -> None:
         record, climb, left = self._record, self._climb, self._record.budget.seconds_left
-        if climb.coarseness > 2:
-            self._cast_shadows(0.6 * left())
         if not record.finished():
             climb.check()
         turns = 0
         while not record.finished():
             turns += 1
-            climb.tune(0.85 * (left() - 1.5 * climb.seconds_a_check))
+            # A finer lattice gains more than further rounds on this one.
+            share = 0.25 if climb.can_refine(0.65 * left()) else 0.85
+            climb.tune(share * (left() - 1.5 * climb.seconds_a_check))
             if not self._go_on():
                 return
             if turns >= 3 and record.bound < (1 - _SHADOW_GAP) * record.cost:
@@ -67,8 +70,8 @@ class _Search:
             climb.check()
             self._branch(left())
             return True
-        self._improve_schedule(left() / 4)
-        if climb.is_unsettled:
+        self._improve_schedule(left() / 8)
+        if climb.should_persist(left() / 6):
             climb.persist()
         elif not record.scene.is_planar and self._is_stalled() and self._can_branch():
             # A finer lattice would see no more of the other dimensions.

@@ -37,10 +37,15 @@ def solve_space(instance: Instance, budget: Budget) -> Outcome:
 
 def _solve_one_server(record: Record) -> Outcome:
     scene, budget = record.scene, record.budget
+    window, limited_by = longest_window(scene, budget)
+    if window < scene.n:
+        # The windows may never get to the end. This loads the compiler.
+        from msp_opt.offline.space.first_schedules import chase_requests
+
+        chase_requests(record)
     tour = record.tour(0, np.arange(scene.n))
     record.offer(tour.stops[:, np.newaxis])
     record.check({"kind": "pulls", "pulls": tour.exact_pulls()})
-    window, limited_by = longest_window(scene, budget)
     # Where one programme held it all, only the precision of floats can have left a gap.
     return record.outcome(limited_by if window < scene.n else StoppedBy.GAP)
 
