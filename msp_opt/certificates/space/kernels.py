@@ -17,7 +17,7 @@ Values: TypeAlias = NDArray[np.int32]
 Flags: TypeAlias = NDArray[np.bool_]
 
 SIDE = 16
-# Lowering a value is always safe, so values stop here, and a sum of three cannot wrap.
+# Lowering a value is always safe, so values stop here, and a sum of two cannot wrap.
 CEILING = 2**29
 NEVER = 2**62
 
@@ -39,9 +39,8 @@ def step_lengths(out: Indices, cell: int, taxicab: bool) -> None:
     rows, columns = out.shape
     for i in range(rows):
         for j in range(columns):
-            out[i, j] = node_distance(
-                (i - rows // 2) * cell, (j - columns // 2) * cell, cell, taxicab
-            )
+            down, right = i - rows // 2, j - columns // 2
+            out[i, j] = node_distance(down * cell, right * cell, cell, taxicab)
 
 
 @kernel
@@ -90,11 +89,9 @@ def _gather(
     block: Values, width: int, values: Values, index: Values, top: int, left: int, size: int
 ) -> bool:
     """Copy a square of nodes into rows of length `width`. False if no tile holds any of them."""
-    found = False
-    for row in range(max(0, top // SIDE), min(index.shape[0], (top + size - 1) // SIDE + 1)):
-        for column in range(
-            max(0, left // SIDE), min(index.shape[1], (left + size - 1) // SIDE + 1)
-        ):
+    found, (rows, columns) = False, index.shape
+    for row in range(max(0, top // SIDE), min(rows, (top + size - 1) // SIDE + 1)):
+        for column in range(max(0, left // SIDE), min(columns, (left + size - 1) // SIDE + 1)):
             if index[row, column] < 0:
                 continue
             if not found:
@@ -155,13 +152,11 @@ def take_steps(
         for node in range(len(best)):
             best[node] = CEILING
         for g in range(len(groups)):
-            if not _gather(
-                block, width, values, index, top + groups[g, 0], left + groups[g, 1], size
-            ):
-                continue
-            for s in range(groups[g, 2], groups[g, 3]):
-                shifts[s - groups[g, 2]] = steps[0, s] * width + steps[1, s]
-            _slide(best, block, shifts, steps[2][groups[g, 2] : groups[g, 3]])
+            x, y, first, last = groups[g, 0], groups[g, 1], groups[g, 2], groups[g, 3]
+            if _gather(block, width, values, index, top + x, left + y, size):
+                for s in range(first, last):
+                    shifts[s - first] = steps[0, s] * width + steps[1, s]
+                _slide(best, block, shifts, steps[2][first:last])
         _lower_tile(out[t], best, width)
 
 
@@ -217,9 +212,9 @@ def mark_alive(
         if bottom < 0:
             continue
         x, y = keys[t] // width * SIDE, keys[t] % width * SIDE
-        for row in range(max(0, x + top - 1) * zoom // SIDE, (x + bottom + 1) * zoom // SIDE + 1):
-            for column in range(
-                max(0, y + left - 1) * zoom // SIDE, (y + right + 1) * zoom // SIDE + 1
-            ):
+        top, bottom = max(0, x + top - 1) * zoom, (x + bottom + 1) * zoom
+        left, right = max(0, y + left - 1) * zoom, (y + right + 1) * zoom
+        for row in range(top // SIDE, bottom // SIDE + 1):
+            for column in range(left // SIDE, right // SIDE + 1):
                 if row < marks.shape[0] and column < marks.shape[1]:
                     marks[row, column] = True

@@ -15,8 +15,8 @@ from msp_opt.offline.space.rerouting import reroute, shake
 
 # With no time limit, the first lattice is the one that this many seconds would allow.
 _PLANNED_SECONDS = 600
-# About what it takes for one request to get a fair bound from lattices, however small they are.
-_SECONDS_A_REQUEST = 0.02
+# About what it takes for one stage to get a fair bound from lattices, however small they are.
+_SECONDS_A_STAGE = 0.02
 # Shadows seldom leave a smaller gap than this, and lattices that lag behind it may not suit.
 _SHADOW_GAP = 0.04
 _REROUTES, _FEWEST_REROUTES, _SHAKES = 10, 2, 60
@@ -36,9 +36,10 @@ class _Search:
         self._record, self._rng = record, np.random.default_rng(1)
         self._has_shadows = False
         scene, left = record.scene, record.budget.seconds_left
-        # With little time for each request, some bound must come before anything else.
-        needed = scene.n * _SECONDS_A_REQUEST
-        if needed > 20 * left() or Climb(record, min(left(), _PLANNED_SECONDS)).coarseness > 2:
+        # Where lattices will be slow or blind, some bound must come before anything else.
+        rough = Climb(record, min(left(), _PLANNED_SECONDS))
+        needed = scene.n / rough.layout.stride(rough.pitch) * _SECONDS_A_STAGE
+        if needed > 20 * left() or rough.coarseness > 2:
             self._cast_shadows(0.75 * left())
         elif needed > left() or not scene.is_planar:
             self._cast_shadows(0.3 * left())

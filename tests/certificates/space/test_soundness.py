@@ -62,7 +62,7 @@ def test_the_lattice_never_exceeds_the_exact_price_bound(seed, monkeypatch):
     for _ in range(8):
         prices = rng.uniform(0, rng.choice([1, 3, 8]), instance.n).round(3)
         paths = best_paths(instance, prices, cost)
-        stride = int(rng.integers(1, instance.n + 1)) if rng.random() < 0.3 else 1
+        stride = int(rng.integers(1, instance.n + 1)) if rng.random() < 0.5 else 1
         certificate = random_lattice(rng, instance, prices, paths, stride)
         bound = space_bound(instance, certificate)
         assert bound <= max(0, prices.sum() + paths.sum()) + SLACK
