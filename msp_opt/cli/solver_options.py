@@ -1,7 +1,6 @@
 """The options that limit a solve, and the display of its progress."""
 
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import typer
 
 from msp_opt.cli.option_groups import option_group
 from msp_opt.cli.output import note
+from msp_opt.jit import clock
 
 # Without a terminal, progress is a plain line this often.
 _SECONDS_BETWEEN_LINES = 5
@@ -57,12 +57,12 @@ def _progress_bar() -> Iterator[Callable[[str], None]]:
 
 @contextmanager
 def _progress_lines() -> Iterator[Callable[[str], None]]:
-    began = shown = time.monotonic()
+    began = shown = clock()
 
     def report(text: str) -> None:
         nonlocal shown
-        if time.monotonic() - shown >= _SECONDS_BETWEEN_LINES:
-            shown = time.monotonic()
+        if clock() - shown >= _SECONDS_BETWEEN_LINES:
+            shown = clock()
             note(f"{shown - began:4.0f} s: {text}")
 
     yield report

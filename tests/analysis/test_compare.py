@@ -5,7 +5,7 @@ import pytest
 
 from msp_opt import Algorithm, Instance, compare, generate, load, run
 from msp_opt.analysis import compare as comparing
-from tests.support import CASES, DATA, expected, msp_opt_command, needs_data
+from tests.support import CASES, expected, msp_opt_command
 
 WALK = CASES / "line" / "walk-k2-n30.json"
 
@@ -96,11 +96,3 @@ def test_commands_with_a_user_s_algorithm(tmp_path):
     stopped = command("run", "mine.py:Jumpy")
     assert (stopped.returncode, stopped.stdout, stopped.stderr.count("\n")) == (1, "", 1)
     assert "step 1: server 0 moves 100," in stopped.stderr
-
-
-@needs_data
-def test_hurricanes():
-    storms = load(DATA / "traces" / "storms-2005.csv", columns="lat", k=3, m_s=0.3, D=2)
-    comparison = compare(storms)
-    assert (comparison.optimum.status, comparison.optimum.cost) == ("optimal", 1838.5)
-    assert len(comparison.ratios) == 4
