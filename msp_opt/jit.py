@@ -80,7 +80,7 @@ def _watch_compiler() -> None:
             if not _Compilation.depth:
                 _Compilation.seconds += time.monotonic() - _Compilation.began
 
-    event.register("numba:compile", Stopwatch())
+    event.register("numba:compile", Stopwatch())  # type: ignore[no-untyped-call]
 
 
 @functools.cache
@@ -88,5 +88,5 @@ def _twin(function: Callable[..., object], *helpers: Callable[..., object]) -> o
     from numba import extending
 
     for helper in helpers:
-        extending.register_jitable(helper)  # type: ignore[no-untyped-call]
+        extending.register_jitable(helper)
     return compiled(function)

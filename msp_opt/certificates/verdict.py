@@ -1,8 +1,10 @@
 """The checker's answer."""
 
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from typing import Any
 
+from msp_opt.model.numbers import round_down
 from msp_opt.model.table import Table, Tabular
 
 
@@ -29,6 +31,7 @@ class Verdict(Tabular):
     def _table(self) -> Table:
         if not self.valid:
             return Table(f"rejected: {self.reason}", (), ())
-        rows = [("status", self.status), ("cost", self.cost), ("lower bound", self.lower_bound)]
+        bound = round_down(Fraction(str(self.lower_bound)), 10)
+        rows = [("status", self.status), ("cost", self.cost), ("lower bound", bound)]
         notes = [self.reason] if self.reason else []
         return Table("valid: every claim was rechecked in exact arithmetic", (), rows, notes)

@@ -186,7 +186,7 @@ def normalised(weights: Sequence[Fraction], place: str) -> tuple[Fraction, ...]:
                 f"{place}: the probabilities have no common denominator of at most "
                 f"{3 * limits.MAX_EXPONENT} digits; round them"
             )
-    total = sum(weights)
+    total = sum(weights, Fraction(0))
     if abs(total - 1) > _SUM_TOLERANCE:
         raise InputError(
             f"{place}: the probabilities sum to {float(total):.12g}; expected 1 to within 1e-9 "
