@@ -69,7 +69,8 @@ class Comparison(Tabular):
         }
 
     def _table(self) -> Table:
-        rows: list[tuple[object, ...]] = [("optimum", None, self.optimum.cost, None, None, None)]
+        offline = "optimum" if self.optimum.status is Status.OPTIMAL else "best offline found"
+        rows: list[tuple[object, ...]] = [(offline, None, self.optimum.cost, None, None, None)]
         for run, ratio, bound in zip(self.runs, self.ratios, self.bounds, strict=True):
             used = bound and f"{bound.share:.2%}"
             rows.append((run.algorithm, run.guide, run.cost, ratio, bound, used))

@@ -32,6 +32,7 @@ def test_an_unproven_optimum_gives_an_interval():
     assert ratio.low <= true <= ratio.high
     assert ratio.low < ratio.high
     assert "proven to lie between" in str(comparison)
+    assert "best offline found" in str(comparison)
 
 
 def test_the_plane_gives_an_interval_around_the_known_optimum():
