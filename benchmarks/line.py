@@ -5,6 +5,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 
@@ -25,34 +26,33 @@ def measure() -> Iterator[Row]:
     )
     longest = Instance([0] * 4, corridor(100_000), m_s=1, D=2)
     floats = Instance([0] * 4, corridor(1000, whole=False), m_s=1, D=2)
-    _, unit = _timed(base, repeats=7)
+    other_walks = [Instance([0] * 4, corridor(10_000, seed=s), m_s=1, D=2) for s in (2, 3, 4)]
     slow: list[tuple[Solution, float]] = []
-    for name, instance, most, repeats in (
-        ("corridor-k4-n10000", long, 12, 5),
-        ("the corridor with n = 100,000", longest, 150, 1),
-        ("wide-k4-n2000", wide, 10, 3),
-        ("the corridor with k = 32", base.replace(start=[0] * 32), 10, 3),
-        ("the corridor in full-precision floats", floats, 10, 3),
+    for name, instances, most in (
+        ("corridor-k4-n10000", [long] * 3, 12),
+        ("three other walks like it", other_walks, 12),
+        ("the corridor with n = 100,000", [longest], 150),
+        ("wide-k4-n2000", [wide] * 3, 10),
+        ("the corridor with k = 32", [base.replace(start=[0] * 32)] * 3, 10),
+        ("the corridor in full-precision floats", [floats] * 3, 10),
     ):
-        slow.append(_timed(instance, repeats))
-        yield _growth(f"{name}, against corridor-k4-n1000", *slow[-1], unit, most)
+        yield _growth(f"{name}, against corridor-k4-n1000", instances, base, most, slow)
 
     small, large, largest = map(_peak, (base, long, longest))
     measured = f"{large / small:.2f}× ({large / 1e9:.2f} GB against {small / 1e9:.2f} GB)"
     yield Row("corridor-k4-n10000, memory", measured, "at most 12×", large <= 12 * small)
     yield Row("n = 100,000, memory", f"{largest / 1e9:.2f} GB", "under 4 GB", largest < 4e9)
 
-    _, unit = _timed(Instance([0], corridor(100_000), m_s=1, D=2), repeats=5)
-    slow.append(_timed(Instance([0], corridor(1_000_000), m_s=1, D=2), repeats=3))
-    yield _growth("k = 1, n = 1,000,000, against n = 100,000", *slow[-1], unit, 13)
+    short, million = (Instance([0], corridor(n), m_s=1, D=2) for n in (100_000, 1_000_000))
+    yield _growth("k = 1, n = 1,000,000, against n = 100,000", [million] * 3, short, 13, slow)
 
     share = max(seconds(lambda s=solution: verify(s), 2) / took for solution, took in slow)
     yield Row("verify against solve, worst of the above", f"{share:.2f}×", "at most 1×", share <= 1)
 
 
-def corridor(n: int, whole: bool = True) -> list[float]:
+def corridor(n: int, whole: bool = True, seed: int = 1) -> list[float]:
     """Hops of up to 5 between walls at 0 and 100."""
-    random, here, walk = np.random.default_rng(1), 0, []
+    random, here, walk = np.random.default_rng(seed), 0, []
     for hop in (random.integers(-5, 6, n) if whole else random.uniform(-5, 5, n)).tolist():
         here = min(100, max(0, here + hop))
         walk.append(here)
@@ -81,12 +81,28 @@ def _against(
     )
 
 
-def _growth(work: str, solution: Solution, took: float, unit: float, most: int) -> Row:
+def _growth(
+    work: str,
+    instances: list[Instance],
+    base: Instance,
+    most: int,
+    log: list[tuple[Solution, float]],
+) -> Row:
+    """Mean times, taken in turns: the best of many short runs would flatter the baseline."""
+    _timed(base, repeats=1)
+    runs, units = [], []
+    for instance in instances:
+        units += [_timed(base, repeats=1)[1] for _ in range(5)]
+        runs.append(_timed(instance, repeats=1))
+    units += [_timed(base, repeats=1)[1] for _ in range(5)]
+    log.append(runs[-1])
+    took, unit = fmean(run[1] for run in runs), fmean(units)
+    status = "optimal" if all(run[0].status == "optimal" for run in runs) else "bounded"
     return Row(
         work,
-        f"{solution.status} in {took / unit:.1f}× ({took:.2f} s against {unit:.2f} s)",
+        f"{status} in {took / unit:.1f}× ({took:.2f} s against {unit:.2f} s)",
         f"optimal in {most}×",
-        solution.status == "optimal" and took <= most * unit,
+        status == "optimal" and took <= most * unit,
     )
 
 

@@ -106,6 +106,7 @@ def test_short_windows_reach_the_optimum_of_one_long_window(seed, monkeypatch):
     optimum = proven_optimum(instance)
     monkeypatch.setattr(horizon, "_FIRST_WINDOW", 10)
     monkeypatch.setattr(horizon, "_STEPS_A_SERVER", 1)
+    monkeypatch.setattr(ascent, "_WORTH_TWO_CORES", 40)
     monkeypatch.setattr(ascent, "_STRETCH", 40)
     monkeypatch.setattr(ascent, "_MARGIN", 5)
     assert proven_optimum(instance) == optimum

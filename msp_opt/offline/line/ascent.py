@@ -25,6 +25,7 @@ _FIRST_RATE, _LAST_RATE = 0.25, 0.004
 _CELLS_A_HOP = 4
 _MOST_CELLS = 1024
 _STRETCH, _MARGIN, _CORES = 25_000, 1000, 2
+_WORTH_TWO_CORES = 6000
 _FAR = 1e30
 
 
@@ -34,7 +35,7 @@ def first_prices(rows: Floats, requests: Floats, physics: Physics, budget: Budge
     `rows` is a schedule, from which each later stretch takes the position of its nearest server.
     """
     n = len(requests)
-    count = _CORES * -(-n // (_CORES * _STRETCH)) if n > _STRETCH else 1
+    count = _CORES * -(-n // (_CORES * _STRETCH)) if n > _WORTH_TWO_CORES else 1
     seconds = _SHARE_OF_TIME * budget.seconds_left()
     if count == 1:
         return _ascend(rows[0], requests, physics, _progress(n, seconds, budget))
