@@ -69,9 +69,11 @@ def _against(
     case: str, rival: str, build: Callable[[Instance], Callable[[], float]], factor: int
 ) -> Row:
     instance = load(CASES / "line" / f"{case}.json")
-    solution, fast = _timed(instance, repeats=20)
-    baseline, optima = build(instance), []
-    slow = seconds(lambda: optima.append(baseline()), repeats=2)
+    solution, baseline, optima = solve(instance), build(instance), []
+    fast = slow = math.inf
+    for _ in range(3):
+        fast = min(fast, _timed(instance, repeats=20)[1])
+        slow = min(slow, seconds(lambda: optima.append(baseline())))
     agree = solution.status == "optimal" and math.isclose(optima[0], solution.cost, rel_tol=1e-6)
     return Row(
         f"{case}, against {rival} in HiGHS",

@@ -18,7 +18,7 @@ _TYPICAL_COST = 100.0
 _TOLERANCE = 1e-9
 _FIRST_LEEWAY = 0.02
 # Trades only slow the simplex down unless prices are this many times their cost.
-_WORTH_A_TRADE = 4
+_WORTH_A_TRADE = 8
 _NO_FLOW = 1e-7
 # Any number in (0, 1) rounds a flow, unless flows add up to just that. This is no simple fraction.
 _QUANTILE = 0.381966011
