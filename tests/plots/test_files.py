@@ -16,7 +16,7 @@ from msp_opt import CheckError, InputError, Instance, plots
 from msp_opt.plots.animation import _Scene
 from msp_opt.plots.motion import motion_of
 from tests.plots.drawn import line, title
-from tests.support import msp_opt_command
+from tests.support import ROOT, msp_opt_command
 
 
 @pytest.mark.parametrize(
@@ -132,3 +132,9 @@ def test_misuse_is_one_line_and_no_file(tmp_path, options, name, message):
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
     assert message in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_the_sample_of_a_run_still_opens():
+    schedule = plots.draw(ROOT / "tests" / "formats" / "run-1.json").axes[0]
+    assert "cost 6.25" in title(schedule)
+    assert line(schedule, "server 2").get_ydata().tolist() == [0, 1, 2.25, 2, 2]
