@@ -137,4 +137,4 @@ def test_misuse_is_one_line_and_no_file(tmp_path, options, name, message):
 def test_the_sample_of_a_run_still_opens():
     schedule = plots.draw(ROOT / "tests" / "formats" / "run-1.json").axes[0]
     assert "cost 6.25" in title(schedule)
-    assert line(schedule, "server 2").get_ydata().tolist() == [0, 1, 2.25, 2, 2]
+    assert line(schedule, "server 2")[:, 1].tolist() == [0, 1, 2.25, 2, 2]
