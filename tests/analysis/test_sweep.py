@@ -354,3 +354,9 @@ def test_the_kept_table_1_is_the_whole_of_its_plan_and_within_the_proven_bounds(
     fast = [row for row in summary.worst if row["regime"] == "fast"]
     assert len(fast) == 16
     assert all(row["ratio_low"] <= row["proven_bound"] for row in fast)
+
+
+def test_the_command_takes_a_bundled_plan(tmp_path):
+    arguments = ["example:plans/walks.toml", "-o", tmp_path / "out.csv", "--jobs", 1, "--json"]
+    summary = json.loads(msp_opt_command("sweep", *arguments).stdout)
+    assert (summary["rows"], summary["errors"]) == (2 * 2 * 5 * 4, 0)

@@ -10,7 +10,7 @@ from msp_opt.cli.run_options import prints_to_stderr
 
 
 def sweep(
-    plan: Annotated[Path, typer.Argument(metavar="PLAN.toml", help="The experiments to run.")],
+    plan: Annotated[str, typer.Argument(metavar="PLAN.toml", help="The experiments to run.")],
     output: Annotated[
         Path,
         typer.Option(
