@@ -5,10 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from msp_opt.certificates.fields import rejecting_bad_input
 from msp_opt.certificates.line import price_bound
 from msp_opt.certificates.tree_prices import tree_price_bound
 from msp_opt.certificates.verdict import Verdict
-from msp_opt.errors import CheckError, InputError
+from msp_opt.errors import CheckError
 from msp_opt.model.distribution import Distribution, normalised
 from msp_opt.model.instance import Instance
 from msp_opt.model.lower_bound import CITED_ENDS, Interval, LowerBound, TreeProof, status_of_all
@@ -156,10 +157,8 @@ def _check_shape(numbers: Points, shape: tuple[int, ...], place: str) -> None:
 def _probabilities(weights: Sequence[Fraction], count: int, place: str) -> Sequence[Fraction]:
     if len(weights) != count or any(weight < 0 for weight in weights):
         raise CheckError(f"{place}: expected {count} probabilities, none of them negative")
-    try:
+    with rejecting_bad_input():
         return normalised(weights, place)
-    except InputError as error:
-        raise CheckError(str(error)) from None
 
 
 def _mean(probabilities: Sequence[Fraction], values: Sequence[Fraction]) -> Fraction:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from msp_opt.certificates.fields import rejecting_bad_input
 from msp_opt.certificates.space.tours import tour_bound
-from msp_opt.errors import CheckError, InputError
+from msp_opt.errors import CheckError
 from msp_opt.model.instance import Instance
 from msp_opt.model.numbers import describe, exact
 from msp_opt.model.solution import Certificate
@@ -39,10 +40,8 @@ class Cases:
                 f"certificate.kind: 'branches' is for up to {MAX_DEPTH} requests "
                 f"and {MAX_SERVERS} servers"
             )
-        try:
+        with rejecting_bad_input():
             self.limit = exact(certificate.get("target"), "certificate.target")
-        except InputError as error:
-            raise CheckError(str(error)) from None
         starts = instance.exact.start.units.tolist()
         self.twins = [starts.index(start) for start in starts]
         self._outlook = _read_outlook(instance, certificate.get("lattice"), self.limit, poll)

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from msp_opt.errors import CheckError, InputError
+from msp_opt.certificates.fields import rejecting_bad_input
+from msp_opt.errors import CheckError
 from msp_opt.model.instance import Instance
 from msp_opt.model.metric import Metric
 from msp_opt.model.numbers import describe, exact
@@ -74,11 +75,9 @@ class Chart:
 def read_chart(instance: Instance, certificate: Certificate) -> Chart:
     """The chart that the axes, pitch, levels and stride of a certificate describe."""
     data, k = instance.exact, instance.k
-    try:
+    with rejecting_bad_input():
         axes = Points.parse(certificate.get("axes"), "certificate.axes")
         pitch = exact(certificate.get("pitch"), "certificate.pitch")
-    except InputError as error:
-        raise CheckError(str(error)) from None
     if axes.shape != (2, instance.dim) or not _shortens(axes, instance.metric):
         raise CheckError("certificate.axes: expected two rows of a map that lengthens no vector")
     if pitch <= 0:

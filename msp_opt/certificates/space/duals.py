@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from msp_opt.errors import CheckError, InputError
+from msp_opt.certificates.fields import rejecting_bad_input
+from msp_opt.errors import CheckError
 from msp_opt.model.metric import Metric
 from msp_opt.model.points import Integers, Points
 
@@ -19,10 +20,8 @@ def dual_norms(vectors: Integers, metric: Metric) -> list[int]:
 
 def read_short_vectors(found: object, place: str, count: int, dim: int, metric: Metric) -> Points:
     """`count` vectors of dual norm at most 1."""
-    try:
+    with rejecting_bad_input():
         vectors = Points.parse(found, place)
-    except InputError as error:
-        raise CheckError(str(error)) from None
     if vectors.shape != (count, dim):
         raise CheckError(
             f"{place}: found vectors × coordinates {vectors.shape}; expected {(count, dim)}"
